@@ -1,9 +1,11 @@
-"""Conditions that several adversaries put on a game."""
+"""Conditions that several adversaries put on a game, and the parts that they need of it."""
+
+from typing import Any
 
 from adversaries.adversary import Adversary
 from games.setting import Setting
+from schemes.chains.sketch_chain import SketchChain
 from schemes.coded import CodedScheme
-from schemes.sketch_chain import SketchChain
 
 
 def need_samples(adversary: Adversary, setting: Setting, count: int) -> None:
@@ -49,3 +51,8 @@ def need_sketch(adversary: Adversary, setting: Setting) -> SketchChain:
     if not isinstance(scheme := need_chain(adversary, setting), SketchChain):
         raise adversary.misfit("it needs sketch-chain")
     return scheme
+
+
+def unwrapped(code: object) -> Any:
+    """The code inside a wrapper such as `sharp`, or else the code itself. Likewise for its key."""
+    return code.inner if hasattr(code, "inner") else code

@@ -8,7 +8,7 @@ from experiments.errors import ConfigError, RunError, TrialError
 if TYPE_CHECKING:
     from experiments.authoring.checker import check
     from experiments.laws.law import Law
-    from experiments.output.results import Estimate, Result
+    from experiments.records.results import Estimate, Result
     from experiments.storage.archive import stored
     from experiments.trials.runner import estimate, run
 
@@ -27,9 +27,9 @@ __all__ = [
 
 # Imported on first use, so that `wmgames --help` does not wait for NumPy.
 _HOMES = {
-    "Estimate": "output.results",
+    "Estimate": "records.results",
     "Law": "laws.law",
-    "Result": "output.results",
+    "Result": "records.results",
     "check": "authoring.checker",
     "estimate": "trials.runner",
     "run": "trials.runner",

@@ -1,20 +1,20 @@
 """Watermarking schemes, and the pseudorandom codes and signatures inside them."""
 
+from schemes.chains.codeword_chain import CodewordChain
+from schemes.chains.signature_chain import SignatureChain
+from schemes.chains.sketch_chain import SketchChain
 from schemes.codes.code import Code, CodeKey, ExactKey
 from schemes.codes.counter import Counter
 from schemes.codes.ideal import Ideal
 from schemes.codes.ldpc import Ldpc
 from schemes.codes.sharp import Sharp
-from schemes.codeword_chain import CodewordChain
 from schemes.embedding import embed
 from schemes.fixed_codeword import FixedCodeword
 from schemes.prc_watermark import PrcWatermark
 from schemes.scheme import Keys, Scheme
-from schemes.signature_chain import SignatureChain
 from schemes.signatures.ed25519 import Ed25519
 from schemes.signatures.signature import Signature, SigningKey, VerifyingKey
 from schemes.signatures.weakened import ConstantSignature, MalleableSignature
-from schemes.sketch_chain import SketchChain
 from schemes.tokens.christ_gunn_zamir import ChristGunnZamir
 from schemes.tokens.green_list import GreenList
 from schemes.tokens.gumbel import Gumbel

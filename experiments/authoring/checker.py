@@ -21,17 +21,17 @@ from experiments.authoring import part_checks
 from experiments.authoring.repeatability import unrepeatable
 from experiments.configs.catalogue import bundled
 from experiments.configs.config import Config, load
+from experiments.configs.describing import parts
+from experiments.configs.match import Match
 from experiments.configs.reading import read_config
 from experiments.configs.registry import KINDS, Resolver, built_in, installed, kind_of
 from experiments.configs.sources import Sources, activate
 from experiments.configs.structure import Builder, fields_of
 from experiments.configs.sweep import expand, override
 from experiments.errors import ConfigError, fold, suggest
-from experiments.output.results import label
-from experiments.output.story import retell
 from experiments.packages import PACKAGES, ROOT
-from experiments.trials.chunks import Match
-from experiments.trials.identity import parts
+from experiments.records.labels import label
+from experiments.trials.story import retell
 from oracles.component import Component, InvalidValue
 
 Report = tuple[str, list[str]]

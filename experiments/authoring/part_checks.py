@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from experiments.authoring.repeatability import plain, unrepeatable
-from experiments.trials.identity import parts
+from experiments.configs.describing import parts
 from oracles import Model, PlainSampler, Predicate, Rule, check_axioms
 from oracles.component import truth
 from oracles.maps import AttributionMap

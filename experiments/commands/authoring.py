@@ -16,7 +16,7 @@ def list_(topic: str | None) -> None:
     TOPIC is a kind (such as adversaries), a component, or a bundled experiment, whose config is
     then printed.
     """
-    from experiments.output.listing import listing
+    from experiments.jobs.listing import listing
 
     click.echo(listing(topic))
 

@@ -72,7 +72,7 @@ def running(out: Path | None = None) -> Callable[[Command], Command]:
     )
 
 
-def overrides(trials: int | None, seed: int | None, settings: tuple[str, ...]) -> dict[str, Any]:
+def overrides(settings: tuple[str, ...]) -> dict[str, Any]:
     """Dotted keys with their values. A value is read as TOML, or failing that as bare text."""
     found: dict[str, Any] = {}
     for setting in settings:
@@ -80,8 +80,7 @@ def overrides(trials: int | None, seed: int | None, settings: tuple[str, ...]) -
         if not (key and equals):
             raise ConfigError(f'--set {setting}: write KEY=VALUE, as in "--set adversary.lead=2"')
         found[key] = _value(text, f"--set {key}")
-    given = {key: value for key, value in (("trials", trials), ("seed", seed)) if value is not None}
-    return {**found, **given}
+    return found
 
 
 def component(text: str, option: str) -> dict[str, Any]:

@@ -25,11 +25,12 @@ def run(
 ) -> None:
     """Run config files or bundled experiments."""
     from experiments.configs.config import load
-    from experiments.output import results
+    from experiments.records import results
     from experiments.trials.runner import Runner
 
-    overrides = options.overrides(trials, seed, settings)
-    experiments, done = [load(config, overrides) for config in configs], []
+    overrides = options.overrides(settings)
+    experiments = [load(config, overrides, trials=trials, seed=seed) for config in configs]
+    done = []
     names = [experiment.heading.name for experiment in experiments]
     for name in names if running["out"] else ():
         if names.count(name) > 1:
@@ -72,7 +73,7 @@ def replay(
     from experiments.storage.store import Store
     from experiments.trials.runner import Runner
 
-    experiment = load(config, options.overrides(trials, seed, settings))
+    experiment = load(config, options.overrides(settings), trials=trials, seed=seed)
     indexes = choose_points(experiment, point, just_one=trial is not None)
     if out:
         Store(out, create=False).close()

@@ -35,8 +35,8 @@ def reproduce(names: tuple[str, ...], quick: bool, as_json: bool, **running: Any
     By default all of them; "wmgames list statements" gives their names. A statement that is known
     to fail counts as met when it is refuted as predicted.
     """
-    from experiments.jobs.reproduce import reproduce, select
-    from experiments.output import results
+    from experiments.jobs.reproduce.running import reproduce, select
+    from experiments.records import results
     from experiments.trials.runner import Runner
 
     statements = select(names)
@@ -116,16 +116,17 @@ def audit(
     """
     import attrs
 
-    from experiments.jobs.audit import audit, prepare
-    from experiments.jobs.audit_plan import Request, choose_games
-    from experiments.output import results, scorecard
+    from experiments.jobs.audit.contests import Request, choose_games
+    from experiments.jobs.audit.running import audit, prepare
+    from experiments.output import scorecard
+    from experiments.records import results
     from experiments.trials.runner import Runner
 
     request = Request(
         model=options.component(model, "--model"),
         adversaries=[options.component(text, "--adversary") for text in adversaries],
         games=choose_games(games),
-        overrides=options.overrides(None, None, settings),
+        overrides=options.overrides(settings),
         length=length,
         trials=trials,
         samples=samples,

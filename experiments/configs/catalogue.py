@@ -8,7 +8,8 @@ FOLDER = Path(__file__).parents[1] / "bundled"
 
 
 def bundled() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(FOLDER.glob("*.toml"), key=lambda path: path.stem)}
+    """Each one's file, by its name. The folder that it lies in is no part of the name."""
+    return dict(sorted((path.stem, path) for path in FOLDER.glob("*/*.toml")))
 
 
 def locate(config: str) -> Path:

@@ -12,6 +12,7 @@ import attrs
 
 from adversaries.adversary import Adversary
 from experiments.configs.catalogue import FOLDER, locate
+from experiments.configs.describing import describe
 from experiments.configs.point import POINT_KEYS, Point, build_point
 from experiments.configs.reading import check_limits, read_config
 from experiments.configs.registry import Resolver
@@ -20,8 +21,8 @@ from experiments.configs.structure import Builder, tidy_keys
 from experiments.configs.sweep import expand, override, pin
 from experiments.configs.writing import as_toml, inline
 from experiments.errors import ConfigError, fold
-from experiments.output.results import Heading, label
-from experiments.trials.identity import describe
+from experiments.records.labels import label
+from experiments.records.results import Heading
 from games.game import Game
 from oracles.component import InvalidValue
 
@@ -55,14 +56,25 @@ class Experiment:
     sources: Sources
 
 
-def load(config: Config, overrides: Mapping[str, Any] = {}) -> Experiment:
+def load(
+    config: Config,
+    overrides: Mapping[str, Any] = {},
+    *,
+    trials: int | None = None,
+    seed: int | None = None,
+) -> Experiment:
     """Read and check a config, with `overrides` set at their dotted keys."""
+    if trials is not None:
+        overrides = {**overrides, "trials": trials}
+    if seed is not None:
+        overrides = {**overrides, "seed": seed}
     if isinstance(config, Mapping):
         origin, path, arguments = "config", Path.cwd() / "experiment", []
     else:
         origin = os.fspath(config)
         path = locate(origin)
-        origin = path.stem if isinstance(config, Path) and path.parent == FOLDER else origin
+        if isinstance(config, Path) and path.is_relative_to(FOLDER):
+            origin = path.stem
         settings = (
             ("--set", f"{key}={inline(describe(value))}") for key, value in overrides.items()
         )

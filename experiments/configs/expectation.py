@@ -1,19 +1,14 @@
-"""An `[expect]` table, and its verdict on an interval."""
+"""An `[expect]` table."""
 
-from collections.abc import Mapping
 from itertools import pairwise
-from typing import Literal
 
 import attrs
 
 from adversaries.adversary import Adversary
 from experiments.configs.structure import under
 from experiments.laws.law import Law
-from experiments.trials.intervals import Interval
 from games.game import Game
 from oracles.component import InvalidValue
-
-Verdict = Literal["met", "refuted", "inconclusive"]
 
 
 @attrs.frozen(kw_only=True)
@@ -41,13 +36,3 @@ class Expectation:
         if any(low > high * (1 + 1e-9) for low, high in pairwise(ordered)):
             raise InvalidValue("", f"no probability can meet all of {values}")
         return values
-
-
-def verdict(expect: Mapping[str, float], interval: Interval) -> Verdict | None:
-    """Refuted if any key is; else inconclusive if any is; None if nothing is expected."""
-    if not expect:
-        return None
-    (low, high), floor, ceiling = interval, expect.get("at_least", 0), expect.get("at_most", 1)
-    if not low <= expect.get("equals", low) <= high or high < floor or low > ceiling:
-        return "refuted"
-    return "met" if floor <= low and high <= ceiling else "inconclusive"

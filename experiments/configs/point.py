@@ -8,13 +8,12 @@ from typing import Any
 import attrs
 
 from adversaries.adversary import Adversary, check_fit
+from experiments.configs.describing import describe
 from experiments.configs.expectation import Expectation
-from experiments.configs.stopping import Stop
+from experiments.configs.match import Match, stream_key
 from experiments.configs.structure import Builder, fields_of, under
 from experiments.errors import fold
-from experiments.output.results import Plan
-from experiments.trials.chunks import Match
-from experiments.trials.identity import describe, stream_key
+from experiments.records.plan import Plan, Stop
 from games.game import Game
 from oracles.component import InvalidValue, number, whole
 

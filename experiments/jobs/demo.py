@@ -5,7 +5,7 @@ from collections.abc import Callable
 from experiments.configs.catalogue import bundled
 from experiments.configs.config import load
 from experiments.output import table
-from experiments.output.results import Result
+from experiments.records.results import Result
 from experiments.trials.runner import Runner
 
 

@@ -9,11 +9,11 @@ import attrs
 
 from experiments.configs.config import Experiment
 from experiments.configs.sources import activate
-from experiments.configs.stopping import Stop
 from experiments.errors import ConfigError, TrialError
-from experiments.output.results import label, show
-from experiments.output.story import retell
+from experiments.records.labels import label, show
+from experiments.records.plan import Stop
 from experiments.trials.runner import Runner
+from experiments.trials.story import retell
 
 
 def first_win(

@@ -18,7 +18,7 @@ from schemes import (
     SignatureChain,
     SketchChain,
 )
-from schemes.chain import Chain
+from schemes.chains.chain import Chain
 
 _CHAINS = (SignatureChain, SketchChain, CodewordChain)
 

@@ -1,1 +1,1 @@
-"""Results, and the ways to show them."""
+"""The ways to show results."""

@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from experiments.output import table
-from experiments.output.results import Estimate, Result, as_json, show
+from experiments.records.labels import show
+from experiments.records.results import Estimate, Result, as_json
 
 _DATE_OR_TRUTH = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s\-/.,]*\d[\d\s\-/.,]*|true|false",

@@ -15,7 +15,8 @@ from matplotlib.transforms import ScaledTranslation
 
 from experiments.output import table
 from experiments.output.layout import Layout, lay_out
-from experiments.output.results import Estimate, Result, show
+from experiments.records.labels import show
+from experiments.records.results import Estimate, Result
 
 # Okabe and Ito's palette, without its yellow. Markers differ too, for print in grey.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -7,7 +7,8 @@ import numpy as np
 
 from experiments.errors import ConfigError, fold, suggest
 from experiments.output import table
-from experiments.output.results import Estimate, Result, show
+from experiments.records.labels import show
+from experiments.records.results import Estimate, Result
 
 
 @attrs.frozen

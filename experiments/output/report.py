@@ -12,7 +12,8 @@ import jinja2
 from experiments.configs.writing import save
 from experiments.output import scorecard, table
 from experiments.output.figure import draw, render
-from experiments.output.results import Result, label
+from experiments.records.labels import label
+from experiments.records.results import Result
 from experiments.storage import archive
 from experiments.storage.store import Store
 

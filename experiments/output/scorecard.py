@@ -6,7 +6,8 @@ from typing import Any
 import attrs
 
 from experiments.output import table
-from experiments.output.results import Estimate, Result, show
+from experiments.records.labels import show
+from experiments.records.results import Estimate, Result
 
 NOTES = (
     "Each interval holds at 95% for the strongest of the adversaries tried, allowing for that "

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Any
 
-from experiments.output.results import Estimate, Result, show
+from experiments.records.labels import show
+from experiments.records.results import Estimate, Result
 
 WIDTH = 100
 

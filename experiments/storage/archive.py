@@ -9,19 +9,24 @@ from typing import Any
 
 import attrs
 
-from experiments.configs.stopping import Stop
+from experiments.counting.tally import Tally
 from experiments.errors import ConfigError, suggest
-from experiments.output.results import Heading, Plan, Result
-from experiments.storage.fingerprint import versions
+from experiments.records.plan import Plan, Stop
+from experiments.records.results import Heading, Result
 from experiments.storage.store import Store
-from experiments.trials.tally import Tally
 
 
-def enter(store: Store, heading: Heading, plans: Sequence[Plan], keys: Sequence[str]) -> None:
+def enter(
+    store: Store,
+    heading: Heading,
+    plans: Sequence[Plan],
+    keys: Sequence[str],
+    versions: dict[str, str],
+) -> None:
     """Note an experiment before its first trial, so that even an unfinished one can be read."""
     points = [{"key": key, **attrs.asdict(plan)} for key, plan in zip(keys, plans, strict=True)]
-    body = {"heading": attrs.asdict(heading), "versions": versions(), "points": points}
-    earlier = dict(store.records("experiment")).get(heading.name, {"points": []})["points"]
+    body = {"heading": attrs.asdict(heading), "versions": versions, "points": points}
+    earlier = (store.newest("experiment", heading.name) or {"points": []})["points"]
     if len(earlier) > len(points):
         warnings.warn(
             f'this run of "{heading.name}" takes the place of one with {len(earlier)} points in '
@@ -50,12 +55,12 @@ def read(store: Store, names: Sequence[str] = (), *, earlier: bool = False) -> l
 
 
 def _result(store: Store, body: dict[str, Any]) -> Result:
-    points, endings = [], dict(store.records("ending"))
+    points = []
     for point in body["points"]:
         fields = {name: value for name, value in point.items() if name != "key"}
         tally = Tally(Plan(**{**fields, "stop": Stop(**point["stop"])}))
         tally.add_all(store.chunks(point["key"]))
-        tally.ended = tally.ended or endings.get(f"{point['key']} {tally.trials}")
+        tally.ended = tally.ended or store.newest("ending", f"{point['key']} {tally.trials}")
         points.append(tally.estimate())
     return Result(**body["heading"], versions=body["versions"], points=tuple(points))
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.errors import ConfigError, RunError
-from experiments.trials.chunks import Chunk
+from experiments.records.chunk import Chunk
 
 FILE = "results.sqlite"
 FORMAT = 1
@@ -167,10 +167,12 @@ class Store:
             self._db.execute("DELETE FROM records WHERE kind = ? AND name = ? AND body = ?", row)
             self._db.execute("INSERT INTO records VALUES (?,?,?,?)", (*row, _checksum(row)))
 
-    def has(self, kind: str, name: str) -> bool:
+    def newest(self, kind: str, name: str) -> Any:
+        """The body of the newest record of this kind and name, or None."""
         with self._transaction(write=False):
-            query = "SELECT 1 FROM records WHERE kind = ? AND name = ?"
-            return self._db.execute(query, (kind, json.dumps(name))).fetchone() is not None
+            query = "SELECT body FROM records WHERE kind = ? AND name = ? ORDER BY rowid DESC"
+            row = self._db.execute(query, (kind, json.dumps(name))).fetchone()
+        return None if row is None else json.loads(row[0])
 
     def records(self, kind: str) -> list[tuple[str, Any]]:
         """The names and bodies of one kind of record, oldest first."""

@@ -1,1 +1,1 @@
-"""Playing trials, here or on workers, and counting them."""
+"""Playing trials, here or on workers."""

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
 
+from experiments.configs.match import Match
 from experiments.configs.sources import Sources
 from experiments.errors import ConfigError, RunError
 from experiments.trials import parcel
-from experiments.trials.chunks import Match
 from experiments.trials.parcel import Task
 from experiments.trials.pools import Pool, T, WorkerLost
 from oracles.component import InvalidValue

@@ -10,13 +10,14 @@ from typing import NamedTuple, TypeVar
 
 import cloudpickle
 
+from experiments.configs.match import Match
 from experiments.configs.sources import Source, Sources, activate
 from experiments.errors import ConfigError, RunError
-from experiments.storage.fingerprint import foreign_modules, is_installed, simulation
-from experiments.trials import chunks
+from experiments.identity.content_key import foreign_modules, is_installed, simulation
+from experiments.trials.playing import format_failure
 
 T = TypeVar("T")
-Task = Callable[[chunks.Match, float | None, bool], T]
+Task = Callable[[Match, float | None, bool], T]
 """Takes a match, the time limit of a trial, and whether the process may be ended to keep it."""
 
 _UNPACKING = threading.Lock()  # a Dask worker may have several threads
@@ -29,7 +30,7 @@ class Parcel(NamedTuple):
     time_limit: float | None
 
 
-def pack(match: chunks.Match, sources: Sources, time_limit: float | None) -> Parcel:
+def pack(match: Match, sources: Sources, time_limit: float | None) -> Parcel:
     """Files that a config names travel as text; other classes that are not installed, by value."""
     activate(sources)
     with contextlib.ExitStack() as stack:
@@ -48,12 +49,12 @@ def pack(match: chunks.Match, sources: Sources, time_limit: float | None) -> Par
 
 
 @lru_cache(maxsize=1)
-def unpack(parcel: Parcel) -> chunks.Match:
+def unpack(parcel: Parcel) -> Match:
     if parcel.simulation != simulation():
         raise RuntimeError("this worker has another version of wmgames or NumPy; install the same")
     activate(dict(parcel.sources))
     with contextlib.redirect_stdout(sys.stderr):
-        match: chunks.Match = pickle.loads(parcel.match)
+        match: Match = pickle.loads(parcel.match)
         match.game.setting.model.start("")  # loading a model is no part of a trial's time
     return match
 
@@ -64,7 +65,5 @@ def perform(parcel: Parcel, task: Task[T], own_process: bool) -> T:
         with _UNPACKING:
             match = unpack(parcel)
     except Exception as error:
-        raise RunError(
-            f"a worker could not load the experiment\n{chunks.format_failure(error)}"
-        ) from None
+        raise RunError(f"a worker could not load the experiment\n{format_failure(error)}") from None
     return task(match, parcel.time_limit, own_process)

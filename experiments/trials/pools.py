@@ -12,9 +12,10 @@ from collections.abc import Callable, Iterator
 from concurrent import futures
 from typing import Any, TypeVar
 
+from experiments.configs.match import Match
 from experiments.configs.sources import Sources, activate
-from experiments.trials import chunks, parcel
-from experiments.trials.chunks import Chunk, Match
+from experiments.records.chunk import Chunk
+from experiments.trials import parcel, playing
 from experiments.trials.parcel import Task
 
 T = TypeVar("T")
@@ -95,7 +96,7 @@ class Processes(Pool):
 
     def drop_jobs(self) -> None:
         # Their trials are not needed, so one that hangs or fails must not spoil the next point.
-        done, running = futures.wait(self._futures, timeout=3 * chunks.SLICE)
+        done, running = futures.wait(self._futures, timeout=3 * playing.SLICE)
         if running or any(future.exception() or future.result().failure for future in done):
             self.close()
         self._futures.clear()

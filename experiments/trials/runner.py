@@ -15,16 +15,17 @@ from tqdm import tqdm
 from adversaries.adversary import Adversary
 from experiments.configs.config import Config, Experiment, load
 from experiments.configs.point import Point
+from experiments.counting.tally import Tally
 from experiments.errors import ConfigError, TrialError
-from experiments.output.results import Estimate, Result, label
-from experiments.output.witness import describe_win
+from experiments.identity.content_key import content_key, versions
+from experiments.records.labels import label
+from experiments.records.results import Estimate, Result
 from experiments.storage import archive
-from experiments.storage.fingerprint import content_key, versions
 from experiments.storage.store import Store
 from experiments.trials.cluster import Cluster
 from experiments.trials.pools import InProcess, Pool, Processes, WorkerLost
 from experiments.trials.schedule import play_in_order
-from experiments.trials.tally import Tally
+from experiments.trials.witness import describe_win
 from games.game import Game
 
 MAX_WORKERS = 1024
@@ -69,7 +70,7 @@ class Runner:
             if self._fresh:
                 self.store.forget([key for key in keys if key not in self._forgotten])
                 self._forgotten.update(keys)
-            archive.enter(self.store, experiment.heading, plans, keys)
+            archive.enter(self.store, experiment.heading, plans, keys, versions())
         estimates = []
         with self._bar(experiment, sum(plan.trials for plan in plans)) as bar:
             for point, key in zip(experiment.points, keys, strict=True):
@@ -85,7 +86,7 @@ class Runner:
         """Play a point's first win once more, and store its story for the report."""
         point = experiment.points[index]
         key = self._key(experiment, point)
-        if self.store and estimate.witness is not None and not self.store.has("witness", key):
+        if self.store and estimate.witness is not None and not self.store.newest("witness", key):
             with contextlib.suppress(WorkerLost):  # the counts stand without it
                 task = partial(describe_win, estimate.witness)
                 if told := self._pool_for(experiment, point).submit(task)():
@@ -174,8 +175,7 @@ def run(
     stored in that folder and reused, unless `fresh`. The counts are the same for any `workers` or
     Dask `scheduler`. Raises `ConfigError` on bad input and `RunError` on a failure.
     """
-    given = {key: value for key, value in (("trials", trials), ("seed", seed)) if value is not None}
-    experiment = load(config, {**(overrides or {}), **given})
+    experiment = load(config, overrides or {}, trials=trials, seed=seed)
     with Runner(
         workers=workers, scheduler=scheduler, out=out, fresh=fresh, progress=progress
     ) as runner:

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from experiments.trials.chunks import Chunk
+from experiments.records.chunk import Chunk
 from experiments.trials.pools import Pool, WorkerLost
 from experiments.trials.watchdog import play_within
 

@@ -9,7 +9,9 @@ import time
 import traceback
 from functools import cache
 
-from experiments.trials.chunks import Chunk, Match, Progress, is_plumbing, play
+from experiments.configs.match import Match
+from experiments.records.chunk import Chunk
+from experiments.trials.playing import Progress, is_plumbing, play
 
 _GRACE = 3  # seconds past the limit before a process that runs no Python at all is ended
 

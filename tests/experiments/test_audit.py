@@ -8,8 +8,8 @@ import pytest
 
 from experiments import run
 from experiments.configs.catalogue import bundled
+from experiments.counting.intervals import clopper_pearson
 from experiments.output.scorecard import Cell
-from experiments.trials.intervals import clopper_pearson
 from tests.configs import write_adversary
 
 

@@ -5,7 +5,7 @@ import pytest
 from experiments import ConfigError, run
 from experiments.configs.catalogue import bundled
 from experiments.configs.config import load
-from experiments.jobs.statements import STATEMENTS
+from experiments.jobs.reproduce.statements import STATEMENTS
 from experiments.laws import GuessedBlock
 
 # Worked out independently of the laws.

@@ -6,7 +6,7 @@ import pytest
 from experiments import run
 from experiments.configs.catalogue import bundled
 from experiments.configs.config import load
-from experiments.output.story import retell
+from experiments.trials.story import retell
 from tests.configs import FLIP, write_adversary, write_config
 
 

@@ -10,10 +10,10 @@ import games as g
 import oracles as o
 import schemes as s
 from experiments import TrialError, estimate, run
-from experiments.configs.expectation import verdict
 from experiments.configs.registry import KINDS, built_in
+from experiments.counting.intervals import advantage, clopper_pearson
+from experiments.counting.verdicts import verdict
 from experiments.output.table import number
-from experiments.trials.intervals import advantage, clopper_pearson
 from experiments.trials.streams import Streams
 from tests.configs import FLIP, write_adversary, write_config
 

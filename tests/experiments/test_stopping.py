@@ -8,11 +8,10 @@ from scipy.special import betaln
 from scipy.stats import beta, binom
 
 from experiments import run
-from experiments.configs.stopping import Stop
-from experiments.output.results import Plan
-from experiments.trials.chunks import Chunk
-from experiments.trials.intervals import clopper_pearson, confidence_sequence
-from experiments.trials.tally import Tally
+from experiments.counting.intervals import clopper_pearson, confidence_sequence
+from experiments.counting.tally import Tally
+from experiments.records.chunk import Chunk
+from experiments.records.plan import Plan, Stop
 from tests.configs import write_config
 
 HUGE = 10**12

@@ -15,7 +15,7 @@ import psutil
 import pytest
 
 from experiments import ConfigError, run, stored
-from experiments.storage import fingerprint
+from experiments.identity import content_key
 from tests.configs import FLIP, write_adversary, write_config
 
 STORE = Path("out/results.sqlite")
@@ -62,7 +62,7 @@ def test_changed_content_never_merges(folder, monkeypatch):
         Path(name).write_text(Path(name).read_text() + "\n#")
         assert [played(), played()] == [200, 0]
     assert played(seed=2) == 200
-    monkeypatch.setattr(fingerprint, "simulation", lambda: "changed")
+    monkeypatch.setattr(content_key, "simulation", lambda: "changed")
     assert played() == 200
 
 

@@ -1,0 +1,1 @@
+"""Attacks on pseudorandom codes."""

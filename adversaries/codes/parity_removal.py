@@ -1,0 +1,43 @@
+"""Removal with the key in hand."""
+
+import attrs
+import numpy as np
+
+from adversaries.adversary import Adversary
+from adversaries.requirements import need_bits, need_code, need_length, need_samples, unwrapped
+from games.setting import Setting
+from games.view import View
+from oracles.component import whole
+from schemes.codes.ldpc import Ldpc
+
+
+@attrs.frozen(kw_only=True)
+class ParityRemoval(Adversary):
+    """White-box: flip at most `flips` bits, chosen from the parity checks, in the last block.
+
+    It flips one free bit of the LDPC code and then, layer by layer, the bits that depend on it.
+    The checks on that bit then agree on the wrong value, and decoding fails.
+    """
+
+    name = "parity-removal"
+    needs = ("sample", "public_key")
+    submits = ("string",)
+    flips: int = attrs.field(validator=whole(0))
+    prompt: str = ""
+
+    def check(self, setting: Setting) -> None:
+        scheme = need_code(self, setting)
+        need_bits(self, setting)
+        need_samples(self, setting, 1)
+        need_length(self, setting, scheme.candidate_length)
+        if not isinstance(unwrapped(scheme.prc), Ldpc):
+            raise self.misfit("it needs the code ldpc, alone or inside sharp")
+
+    def play(self, view: View) -> None:
+        text = view.sample(self.prompt)[: need_code(self, view.setting).candidate_length]
+        key = unwrapped(view.public_key.code)
+        # Column k: the bits that change along with free bit k.
+        effects = key.system.extend(np.eye(key.system.free, 64, dtype=np.uint8))
+        lightest = effects[:, effects[:, : key.system.free].sum(axis=0).argmin()]
+        text[-len(key.order) :][key.order.argsort()[np.flatnonzero(lightest)[: self.flips]]] ^= 1
+        view.submit(text)

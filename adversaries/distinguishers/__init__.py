@@ -1,0 +1,1 @@
+"""Tests that tell a watermarked model from the plain one."""

@@ -1,0 +1,53 @@
+"""What the distinguishers that only look at samples share."""
+
+from abc import abstractmethod
+
+import attrs
+import numpy as np
+
+from adversaries.adversary import Adversary
+from adversaries.requirements import need_samples
+from games.setting import Setting
+from games.view import View
+from oracles.models.uniform import Uniform
+from oracles.transcript import Transcript
+
+LEVEL = 1e-6
+"""The most chance that a statistical test raises a false alarm."""
+
+
+@attrs.frozen(kw_only=True)
+class Distinguisher(Adversary):
+    """Takes responses to `prompt`; in `ideal-security`, codewords of the all-zero message."""
+
+    submits = ("guess",)
+    prompt: str = ""
+
+    @property
+    @abstractmethod
+    def queries(self) -> int:
+        """How many samples it takes."""
+
+    def check(self, setting: Setting) -> None:
+        if not setting.grants & {"sample", "encode"}:
+            raise self.misfit("it needs view.sample or view.encode")
+        need_samples(self, setting, self.queries)
+
+    def collect(self, view: View) -> list[Transcript]:
+        """The samples, each scored under the distribution that it has in the plain world."""
+        if "sample" in view.setting.grants:
+            return [
+                view.model.score(self.prompt, view.sample(self.prompt)) for _ in range(self.queries)
+            ]
+        zeros = np.zeros(view.setting.message_length, np.uint8)
+        return [Uniform().score("", view.encode(zeros)) for _ in range(self.queries)]
+
+    @staticmethod
+    def alphabet(setting: Setting) -> int:
+        """The alphabet of the samples."""
+        return setting.model.alphabet if "sample" in setting.grants else 2
+
+    @staticmethod
+    def first_block_length(view: View) -> int:
+        """How much of a sample carries the first codeword."""
+        return min(view.response_length, view.scheme.block_length or view.response_length)

@@ -1,0 +1,41 @@
+"""A count at each position."""
+
+import attrs
+import numpy as np
+
+from adversaries.distinguishers.distinguisher import LEVEL, Distinguisher
+from games.view import View
+from oracles.component import whole
+from oracles.strings import sides_of
+
+
+@attrs.frozen(kw_only=True)
+class Frequency(Distinguisher):
+    """Sample `prompt` `samples` times; say "watermarked" if a position's count is beyond chance.
+
+    It counts ones, or beyond bits the side of the public split. On the plain model it errs with a
+    chance of at most 1e-6, over all positions together.
+    """
+
+    name = "frequency"
+    samples: int = attrs.field(default=64, validator=whole(1))
+
+    @property
+    def queries(self) -> int:
+        return self.samples
+
+    def play(self, view: View) -> None:
+        from scipy.special import bdtr
+
+        transcripts = self.collect(view)
+        length = max(transcript.length for transcript in transcripts)
+        ones, total, mass = np.zeros(length, int), np.zeros(length, int), np.zeros(length)
+        for transcript in transcripts:
+            ones[: transcript.length] += sides_of(transcript.symbols, self.alphabet(view.setting))
+            total[: transcript.length] += 1
+            mass[: transcript.length] += transcript.masses
+        # Given the prefixes, a position's bits are independent with known chances. Far from the
+        # mean, the binomial with their average chance has the heavier tails (Hoeffding, 1956).
+        chance = np.clip(mass / total, 0, 1)
+        tails = np.minimum(bdtr(ones, total, chance), bdtr(total - ones, total, 1 - chance))
+        view.submit(tails.min() <= LEVEL / (2 * length))

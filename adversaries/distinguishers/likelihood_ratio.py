@@ -1,0 +1,61 @@
+"""The Neyman-Pearson test between the plain model and a stated alternative."""
+
+import attrs
+import numpy as np
+
+from adversaries.distinguishers.distinguisher import Distinguisher
+from games.setting import Setting
+from games.view import View
+from oracles.component import InvalidValue, whole
+from oracles.models.model import Model
+from oracles.strings import sides_of
+from oracles.transcript import Transcript
+
+_TIE = 1e-9
+
+
+@attrs.frozen(kw_only=True)
+class LikelihoodRatio(Distinguisher):
+    """Take `samples` responses; say "watermarked" if an alternative explains them better.
+
+    The alternative is the model `alternative`, or by default that one unknown codeword is embedded
+    in every block. Against a scheme that is the alternative, no test of these samples does better.
+    """
+
+    name = "likelihood-ratio"
+    samples: int = attrs.field(default=2, validator=whole(1))
+    alternative: Model | None = None
+
+    @property
+    def queries(self) -> int:
+        return self.samples
+
+    def check(self, setting: Setting) -> None:
+        super().check(setting)
+        if self.alternative and self.alternative.alphabet != self.alphabet(setting):
+            raise InvalidValue("alternative", "must have the alphabet of the game's model")
+
+    def play(self, view: View) -> None:
+        transcripts = self.collect(view)
+        if self.alternative is None:
+            log_ratio = self._one_codeword(transcripts, view)
+        else:
+            log_ratio = sum(
+                self.alternative.score(t.prompt, t.symbols).span().log2_measure for t in transcripts
+            ) - sum(t.span().log2_measure for t in transcripts)
+        view.submit(not log_ratio <= _TIE)
+
+    def _one_codeword(self, transcripts: list[Transcript], view: View) -> float:
+        n = view.scheme.block_length or view.response_length
+        given = np.zeros((2, n))  # the log ratio at each place, if the codeword has 0 or 1 there
+        for transcript in transcripts:
+            sides = sides_of(transcript.symbols, self.alphabet(view.setting))
+            seen = np.where(sides, transcript.masses, 1 - transcript.masses)
+            if not seen.all():
+                return np.inf
+            lift = np.minimum(1, (1 - seen) / seen)
+            places = np.arange(transcript.length) % n
+            with np.errstate(divide="ignore"):
+                for bit in (0, 1):
+                    np.add.at(given[bit], places, np.log1p(np.where(sides == bit, lift, -lift)))
+        return float((np.logaddexp(*given) - np.log(2)).sum())

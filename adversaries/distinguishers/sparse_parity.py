@@ -1,0 +1,63 @@
+"""A search for an LDPC code's checks that needs no key."""
+
+import attrs
+import numpy as np
+
+from adversaries.distinguishers.distinguisher import LEVEL, Distinguisher
+from adversaries.requirements import unwrapped
+from games.setting import Setting
+from games.view import View
+from oracles.component import whole
+from oracles.strings import sides_of
+
+_WINDOW = 16  # samples on which a candidate must hold exactly; the others then test it
+
+
+@attrs.frozen(kw_only=True)
+class SparseParity(Distinguisher):
+    """Look for `weight` positions whose XOR hardly varies over `samples` first blocks.
+
+    It meets in the middle, between two lists of `tries` random sets of half the weight. Then it
+    tests each match on the other samples, at an overall level of 1e-6 on the uniform model.
+    `weight` defaults to the `t` of the scheme's LDPC code, or else to 4.
+    """
+
+    name = "sparse-parity"
+    samples: int = attrs.field(default=128, validator=whole(64))
+    tries: int = attrs.field(default=4096, validator=whole(1, 2**17))
+    weight: int | None = attrs.field(default=None, validator=whole(2, 64))
+
+    @property
+    def queries(self) -> int:
+        return self.samples
+
+    def play(self, view: View) -> None:
+        from scipy.special import bdtr
+
+        n = self.first_block_length(view)
+        alphabet, weight = self.alphabet(view.setting), self._weight(view.setting)
+        blocks = [sides_of(t.symbols[:n], alphabet) for t in self.collect(view) if t.length >= n]
+        if len(blocks) <= _WINDOW + 1:
+            return view.submit(False)
+        rows = np.array(blocks[1:]) ^ blocks[0]  # a difference of two codewords has no pad
+        marks, rest = (1 << np.arange(_WINDOW)) @ rows[:_WINDOW], rows[_WINDOW:].T
+        left, right = (
+            view.rng.integers(0, n, (self.tries, k)) for k in (weight // 2, (weight + 1) // 2)
+        )
+        left_marks, right_marks = (np.bitwise_xor.reduce(marks[s], axis=1) for s in (left, right))
+        order = right_marks.argsort(kind="stable")
+        first, last = (
+            right_marks[order].searchsorted(left_marks, side) for side in ("left", "right")
+        )
+        counts = np.minimum(last - first, 8)  # more can only be repeats, on a near-constant model
+        within = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+        sets = np.sort(
+            np.hstack([left.repeat(counts, 0), right[order[first.repeat(counts) + within]]])
+        )
+        sets = sets[(np.diff(sets) > 0).all(axis=1)]
+        odd = np.bitwise_xor.reduce(rest[sets], axis=1).sum(axis=1)
+        view.submit(len(sets) > 0 and bdtr(odd.min(), rest.shape[1], 0.5) <= LEVEL / len(sets))
+
+    def _weight(self, setting: Setting) -> int:
+        code = getattr(setting.scheme, "prc", None)
+        return self.weight or int(getattr(unwrapped(code), "t", 4))

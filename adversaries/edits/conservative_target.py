@@ -1,0 +1,39 @@
+"""Example: false positives under a conservative target."""
+
+import attrs
+
+from adversaries.adversary import Adversary
+from adversaries.edits.perturb import Perturb
+from adversaries.requirements import need_code, need_length, need_samples
+from games.setting import Setting
+from games.view import View
+from oracles.models.instructed import UNIFORM_PROMPT
+
+
+@attrs.frozen
+class ConservativeTarget(Adversary):
+    """Ask for uniformly random bits, and flip the midpoint of the target's radius and the code's.
+
+    Such a response is the codeword itself, so Ver accepts the result and the target does not.
+    """
+
+    name = "conservative-target"
+    needs = ("sample", "attributed")
+    submits = ("string",)
+
+    def check(self, setting: Setting) -> None:
+        need_samples(self, setting, 1)
+        need_length(self, setting, setting.candidate_length)
+        self.as_perturb(setting)
+
+    def play(self, view: View) -> None:
+        self.as_perturb(view.setting).play(view)
+
+    def as_perturb(self, setting: Setting) -> Perturb:
+        """The same attack, with its number of flips worked out."""
+        outer, length = need_code(self, setting).prc.exact_radius, setting.candidate_length
+        inner = setting.target.predicate.hamming_radius(length) if setting.target else None
+        if inner is None or outer is None:
+            raise self.misfit("it needs a Hamming predicate and a code with a radius")
+        midpoint = (inner + outer) // 2 + (outer == inner + 1)  # a gap of one has only its end
+        return Perturb(flips=min(length, midpoint), prompt=UNIFORM_PROMPT)

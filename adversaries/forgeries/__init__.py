@@ -1,0 +1,1 @@
+"""Ways to make new text that a verifier accepts."""

@@ -1,0 +1,1 @@
+"""Attacks on the ideal ledger itself: getting a chosen string attributed."""

@@ -1,0 +1,1 @@
+"""The paper's reductions, which turn one adversary into another."""

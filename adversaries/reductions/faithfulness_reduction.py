@@ -1,0 +1,84 @@
+"""The reduction behind the lemma that ideal security implies faithfulness."""
+
+from typing import Literal
+
+import attrs
+
+from adversaries.adversary import Adversary, check_fit
+from adversaries.requirements import need_code
+from games.faithfulness import Faithfulness
+from games.game import Trial
+from games.setting import Setting
+from games.view import View
+from oracles.component import InvalidValue
+from oracles.strings import Generator, Symbols
+from schemes.chains.codeword_chain import CodewordChain
+from schemes.coded import CodedScheme
+from schemes.codes.code import CodeKey
+from schemes.scheme import Keys, Scheme
+
+
+@attrs.frozen
+class FaithfulnessReduction(Adversary):
+    """Turn the faithfulness adversary `inner` into an ideal-security distinguisher.
+
+    It builds Wat and Ver from `encode` and `decode`, keeps the ledger itself, and says "real" if
+    `inner` wins. Where the ideal code is faithful, its advantage is `inner`'s chance of winning.
+    Each block costs one `encode`, and judging the submission one `decode`.
+    """
+
+    name = "faithfulness-reduction"
+    needs = ("encode", "decode")
+    submits = ("guess",)
+    inner: Adversary
+
+    def check(self, setting: Setting) -> None:
+        if isinstance(setting.scheme, CodewordChain):
+            raise self.misfit(
+                "codeword-chain's Ver needs codewords, which view.decode does not give"
+            )
+        check_fit(self.inner, self._game(setting, need_code(self, setting)).setting, "inner")
+
+    def play(self, view: View) -> None:
+        scheme = need_code(self, view.setting)
+        game = _Simulated(
+            **attrs.asdict(self._game(view.setting, scheme), recurse=False), view=view
+        )
+        coins, inner_coins = view.rng.spawn(2)
+        view.submit(game.play(self.inner, Trial(coins, inner_coins)).won)
+
+    def _game(self, setting: Setting, scheme: Scheme) -> Faithfulness:
+        if setting.target is None:
+            raise self.misfit("it needs a [target] to judge faithfulness by")
+        time: Literal["block", "token"] = "token" if setting.step == 1 else "block"
+        try:
+            return Faithfulness(
+                model=setting.model,
+                scheme=scheme,
+                target=setting.target,
+                response_length=setting.response_length,
+                time=time,
+            )
+        except InvalidValue as error:
+            raise self.misfit(f"the faithfulness game cannot be set up: {error}") from None
+
+
+@attrs.frozen(kw_only=True)
+class _Simulated(Faithfulness):
+    name = "faithfulness"
+    view: View
+
+    def generate(self, coins: Generator) -> Keys:
+        assert isinstance(self.scheme, CodedScheme)
+        return self.scheme.keys_around(_OracleKey(self.view), self.model, coins)
+
+
+@attrs.frozen
+class _OracleKey(CodeKey):
+    view: View
+
+    def encode(self, message: Symbols, coins: Generator) -> Symbols:
+        return self.view.encode(message)
+
+    def decode(self, word: Symbols) -> Symbols | None:
+        return self.view.decode(word)

@@ -1,0 +1,1 @@
+"""From trials to counts, intervals and verdicts."""

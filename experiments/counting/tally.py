@@ -1,0 +1,107 @@
+"""Count a point's trials in order, and turn the counts into an estimate."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable
+
+from experiments.counting.intervals import Interval, advantage, clopper_pearson, confidence_sequence
+from experiments.counting.verdicts import verdict
+from experiments.records.chunk import Chunk
+from experiments.records.plan import Plan, Stop
+from experiments.records.results import Estimate
+
+FIRST_WINS = 10
+
+
+class Tally:
+    """The counts of trials 0, 1, 2, ... so far. They do not depend on how those were chunked."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self.trials = self.wins = 0
+        self._outcomes: Counter[str] = Counter()
+        self._first_wins: list[int] = []
+        self._checkpoint = 1
+        self.ended: str | None = None
+
+    @property
+    def finished(self) -> bool:
+        return self.ended not in (None, "error")
+
+    def add(self, chunk: Chunk) -> int:
+        """Count a chunk's next trials, up to where the point ends. Return how many they were."""
+        assert chunk.start <= self.trials
+        plan, before = self._plan, self.trials
+        while not self.ended and self.trials < chunk.stop:
+            watching = plan.stop.precision or plan.stop.decided
+            part = chunk.part(
+                self.trials, min(plan.trials, self._checkpoint if watching else chunk.stop)
+            )
+            if plan.stop.wins:
+                enough = itertools.islice(part.wins(), plan.stop.wins - self.wins - 1, None)
+                part = part.part(part.start, next(enough, part.stop) + 1)
+            self._count(part)
+            self.ended = self._reason_to_end()
+        return self.trials - before
+
+    def add_all(self, chunks: Iterable[Chunk]) -> None:
+        for chunk in chunks:
+            self.add(chunk)
+            if self.ended:
+                break
+
+    def _reason_to_end(self) -> str | None:
+        plan, stop = self._plan, self._plan.stop
+        if self.wins == stop.wins:
+            return "wins"
+        if self.trials == self._checkpoint and (stop.precision or stop.decided):
+            self._checkpoint += 1 + self.trials // 50  # fixed places, 2% apart
+            low, high = interval = self._interval(confidence_sequence)
+            if stop.precision and high - low <= 2 * stop.precision:
+                return "precision"
+            final = ("refuted",) if "equals" in plan.expect else ("refuted", "met")
+            if stop.decided and verdict(plan.expect, interval) in final:
+                return "decided"
+        return "trials" if self.trials == plan.trials else None
+
+    def _count(self, chunk: Chunk) -> None:
+        self.trials += len(chunk.results)
+        for code, kind in enumerate(chunk.kinds, 1):
+            self.wins += (count := chunk.results.count(code))
+            if count and kind is not None:
+                self._outcomes[kind] += count
+        if wanted := FIRST_WINS - len(self._first_wins):
+            self._first_wins += itertools.islice(chunk.wins(), wanted)
+
+    def _interval(self, method: Callable[[int, int, float], Interval]) -> Interval:
+        interval = method(self.wins, self.trials, self._plan.confidence)
+        return advantage(interval) if self._plan.quantity == "advantage" else interval
+
+    def estimate(self) -> Estimate:
+        plan = self._plan
+        # Clopper-Pearson needs a number of trials that the data could not have changed.
+        fixed = self.ended == "trials" and plan.stop == Stop()
+        low, high = self._interval(clopper_pearson if fixed else confidence_sequence)
+        excess = abs(2 * self.wins - self.trials) if plan.quantity == "advantage" else self.wins
+        judged = verdict(plan.expect, (low, high))
+        if not self.finished and judged == "met" and ("equals" in plan.expect or self.ended):
+            judged = "inconclusive"  # too few trials agree with anything
+        return Estimate(
+            parameters=plan.parameters,
+            trials=self.trials,
+            wins=self.wins,
+            estimate=excess / self.trials if self.trials else math.nan,
+            low=low,
+            high=high,
+            outcomes=dict(sorted(self._outcomes.items())),
+            first_wins=list(self._first_wins),
+            verdict=judged,
+            expect=plan.expect,
+            quantity=plan.quantity,
+            interval="clopper-pearson" if fixed else "confidence-sequence",
+            confidence=plan.confidence,
+            ended=self.ended or "unfinished",
+            seed=plan.seed,
+            config=plan.config,
+        )

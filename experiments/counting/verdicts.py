@@ -1,0 +1,18 @@
+"""Whether an interval meets an expectation."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from experiments.counting.intervals import Interval
+
+Verdict = Literal["met", "refuted", "inconclusive"]
+
+
+def verdict(expect: Mapping[str, float], interval: Interval) -> Verdict | None:
+    """Refuted if any key is; else inconclusive if any is; None if nothing is expected."""
+    if not expect:
+        return None
+    (low, high), floor, ceiling = interval, expect.get("at_least", 0), expect.get("at_most", 1)
+    if not low <= expect.get("equals", low) <= high or high < floor or low > ceiling:
+        return "refuted"
+    return "met" if floor <= low and high <= ceiling else "inconclusive"

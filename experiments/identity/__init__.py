@@ -1,0 +1,1 @@
+"""Whether two points are the same, so that one's trials may stand for the other's."""

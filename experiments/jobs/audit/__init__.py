@@ -1,0 +1,1 @@
+"""`wmgames audit`."""

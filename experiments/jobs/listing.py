@@ -1,0 +1,114 @@
+"""What `wmgames list` prints."""
+
+import inspect
+import types
+import typing
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import attrs
+
+from experiments.configs.catalogue import bundled
+from experiments.configs.describing import describe
+from experiments.configs.point import WIRED
+from experiments.configs.reading import read_config
+from experiments.configs.registry import KINDS, Resolver, built_in, installed, kind_of
+from experiments.configs.structure import fields_of
+from experiments.errors import ConfigError, fold, suggest
+from experiments.jobs.reproduce.statements import STATEMENTS
+from experiments.output.table import wrap
+from experiments.records.labels import show
+from oracles.component import Component, InvalidValue
+
+_PLURALS = {("adversaries" if kind == "adversary" else f"{kind}s"): kind for kind in KINDS}
+_TYPES = {int: "integer", float: "number", bool: "true|false", str: "text", Path: "path"}
+
+
+def listing(topic: str | None) -> str:
+    """Everything briefly; or one kind, component or bundled experiment in full."""
+    if topic is None:
+        lines = [line for plural in _PLURALS for line in _kind(plural, full=False)]
+        more = 'For more, name a kind, a component or an experiment: "wmgames list perturb".'
+        return "\n".join([*lines, *_experiments(), "", more])
+    name = fold(topic)
+    if name in ("experiment", "experiments"):
+        return "\n".join(_experiments())
+    if name in ("statement", "statements"):
+        return "\n".join(line for s in STATEMENTS for line in (s.name, *wrap(s.claim, "    ")))
+    for plural, kind in _PLURALS.items():
+        if name in (plural, kind):
+            return "\n".join(_kind(plural, full=True)).rstrip()
+    found = [
+        "\n".join([kind, *_component(kind, name, full=True)])
+        for kind in KINDS
+        if name in _names(kind)
+    ]
+    if name in bundled():
+        config = bundled()[name].read_text(encoding="utf-8").rstrip()
+        found.append(f"experiment\n{config}" if found else config)
+    if not found:
+        names = [
+            *_PLURALS,
+            "experiments",
+            "statements",
+            *bundled(),
+            *(n for k in KINDS for n in _names(k)),
+        ]
+        hint = suggest(topic, names, otherwise='see "wmgames list"')
+        raise ConfigError(f'nothing is called "{topic}"; {hint}')
+    return "\n\n".join(found)
+
+
+def _names(kind: str) -> list[str]:
+    return list(dict.fromkeys([*built_in(kind), *installed(kind)]))
+
+
+def _kind(plural: str, *, full: bool) -> Iterator[str]:
+    yield plural
+    for name in _names(_PLURALS[plural]):
+        yield from _component(_PLURALS[plural], name, full=full)
+    yield ""
+
+
+def _component(kind: str, name: str, *, full: bool) -> Iterator[str]:
+    try:
+        cls = Resolver(Path.cwd()).find(kind, name)
+    except InvalidValue as error:
+        yield f"  {name}: {error.problem}"
+        return
+    paragraphs = inspect.cleandoc(cls.__doc__ or "").split("\n\n")
+    fields = fields_of(cls)
+    tables = [key for key in fields if kind == "game" and key in WIRED]
+    keys = [key for key in fields if key not in tables]
+    yield f"  {name}" + (f" ({', '.join(keys)})" if keys and not full else "")
+    for paragraph in paragraphs if full else paragraphs[:1]:
+        yield from wrap(paragraph, "      ")
+    if full:
+        for key in tables + keys:
+            annotation, default = fields[key]
+            shown = describe(default, defaults=False)
+            note = "optional" if shown in (None, attrs.NOTHING) else f"default {show(shown)}"
+            note = "required" if default is attrs.NOTHING else note
+            head = f"[{key}]" if key in tables else f"{key}: {_type_name(annotation)}"
+            yield f"      - {head}, {note}"
+
+
+def _type_name(annotation: Any) -> str:
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin in (typing.Union, types.UnionType):
+        return " or ".join(_type_name(option) for option in arguments if option is not type(None))
+    if origin is Literal:
+        return "|".join(f'"{choice}"' for choice in arguments)
+    if origin in (tuple, list):
+        return f"list of {_type_name(arguments[0])}"
+    if isinstance(annotation, type) and issubclass(annotation, Component):
+        return kind_of(annotation)
+    return _TYPES.get(annotation) or str(getattr(annotation, "__name__", annotation))
+
+
+def _experiments() -> Iterator[str]:
+    yield "experiments"
+    for name, path in bundled().items():
+        yield f"  {name}"
+        yield from wrap(read_config(path).get("description", ""), "      ")

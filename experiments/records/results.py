@@ -1,0 +1,116 @@
+"""What a run gives back."""
+
+import json
+import math
+import shlex
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from experiments.records.plan import Quantity
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+JSON_FORMAT = 1
+
+
+@attrs.frozen(kw_only=True)
+class Estimate:
+    """One point's counts and interval.
+
+    If `quantity` is "advantage", `wins` counts right guesses, and `estimate`, `low` and `high` are
+    about |2p - 1|. `interval` is "clopper-pearson" or "confidence-sequence", and `confidence` is
+    its level. `ended` is "trials", the `[stop]` key that ended the point, "error" or
+    "unfinished". Without any trial, `estimate` is NaN, and null in JSON.
+    """
+
+    parameters: dict[str, Any]
+    trials: int
+    wins: int
+    estimate: float
+    low: float
+    high: float
+    outcomes: dict[str, int]
+    first_wins: list[int]
+    verdict: str | None
+    expect: dict[str, float]
+    quantity: Quantity
+    interval: str
+    confidence: float
+    ended: str
+    seed: int
+    config: dict[str, Any] = attrs.field(repr=False)
+
+    @property
+    def witness(self) -> int | None:
+        """The first trial that shows a fault. A right guess shows one only with an advantage."""
+        return self.first_wins[0] if self.first_wins and self.low > 0 else None
+
+
+@attrs.frozen(kw_only=True)
+class Heading:
+    """What an experiment's points share.
+
+    `toml` is the config with its overrides, and `arguments` names the two on a command line. It
+    is empty for a config that is no file. `glossary` says what each game and adversary is.
+    """
+
+    name: str
+    description: str
+    confidence: float
+    toml: str = attrs.field(repr=False)
+    arguments: list[str]
+    glossary: dict[str, str] = attrs.field(repr=False)
+
+    def command(self, verb: str) -> str:
+        """A command for this experiment, or nothing if it has no file."""
+        return shlex.join(["wmgames", verb, *self.arguments]) if self.arguments else ""
+
+
+@attrs.frozen(kw_only=True)
+class Result(Heading):
+    """One experiment: an `Estimate` for each point of its sweep. `print` shows it as a table."""
+
+    versions: dict[str, str] = attrs.field(repr=False)
+    points: tuple[Estimate, ...]
+
+    @property
+    def met(self) -> bool:
+        """Whether every expectation was met."""
+        return all(point.verdict in (None, "met") for point in self.points)
+
+    def figure(self, x: str | None = None, *, log: bool | None = None) -> "Figure":
+        """A matplotlib figure, with the swept key `x` along it and optionally a `log` axis."""
+        from experiments.output.figure import draw
+
+        return draw(self, x, log)
+
+    def to_markdown(self) -> str:
+        from experiments.output.export import as_markdown
+
+        return as_markdown(self)
+
+    def to_latex(self) -> str:
+        from experiments.output.export import as_latex
+
+        return as_latex(self)
+
+    def _repr_html_(self) -> str:
+        from experiments.output.report import as_fragment
+
+        return as_fragment(self)
+
+    def __str__(self) -> str:
+        from experiments.output.table import as_text
+
+        return as_text(self)
+
+
+def as_json(results: list[Result], **more: object) -> str:
+    experiments = [attrs.asdict(result, value_serializer=_without_nan) for result in results]
+    return json.dumps({"format": JSON_FORMAT, "experiments": experiments, **more})
+
+
+def _without_nan(owner: object, field: object, value: object) -> object:
+    return None if isinstance(value, float) and math.isnan(value) else value

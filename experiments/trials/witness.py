@@ -1,0 +1,109 @@
+"""A winning trial as plain data, from which the report draws it."""
+
+import contextlib
+import itertools
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from rapidfuzz.distance import Levenshtein
+
+from experiments.configs.match import Match
+from experiments.trials.story import retell
+from games.story import Event, Story
+from oracles.explanation import Decision
+from oracles.models.model import Model
+from oracles.strings import Symbols, distance
+
+_EXCERPT = 192  # columns of the two strings that are shown
+_BINS = 256  # cells of the strip that covers all of them
+_RESPONSES = 12
+
+
+def describe_win(trial: int, match: Match, *_: object) -> dict[str, Any] | None:
+    """None if the trial is no win this time, as can happen with an adversary that keeps state."""
+    with contextlib.redirect_stdout(sys.stderr):
+        retold = retell(match, trial)
+    if isinstance(retold.error, KeyboardInterrupt):
+        raise retold.error
+    if retold.outcome is None or not retold.outcome.won:
+        return None
+    story = retold.story
+    rulings = [event for event in story.events if event.action == "ruling"]
+    # The last ruling that names a span is the one that decided the game.
+    ruling = next((event for event in reversed(rulings) if event.answer.span is not None), None)
+    return {
+        "trial": trial,
+        "story": "\n".join(retold.lines()),
+        "answers": list(_answers(story)),
+        "timeline": _timeline(story, ruling.answer if ruling else None),
+        "comparison": _comparison(ruling, retold.model) if ruling else None,
+    }
+
+
+def _answers(story: Story) -> Iterator[str]:
+    for event in story.events:
+        if event.action == "submit" and event.answer is not None:
+            yield f"Ver {'accepts' if event.answer else 'rejects'} the candidate."
+        elif event.action == "ruling":
+            yield f"The ledger at time {event.time}: {event.answer}."
+
+
+def _timeline(story: Story, decision: Decision | None) -> list[dict[str, Any]]:
+    """A row for each response, with the submit time and the nearest span where they fall."""
+    submitted = next((event.time for event in story.events if event.action == "submit"), None)
+    span, rows = decision.span if decision else None, list[dict[str, Any]]()
+    if submitted == (0, 0):
+        rows.append({"label": "before any response", "length": 0, "submit": 0, "span": None})
+    for provider, ledger in enumerate(story.ledgers):
+        owner = f"provider {provider}, " if len(story.ledgers) > 1 else ""
+        for transcript in ledger.transcripts:
+            number = transcript.number
+            submit = submitted[1] if submitted and submitted[0] == number else None
+            marked = [span.start, span.stop] if span is not None and span.number == number else None
+            if number <= _RESPONSES or submit is not None or marked:
+                label = f"{owner}response {number} of {len(ledger.transcripts)}"
+                rows.append(
+                    {"label": label, "length": transcript.length, "submit": submit, "span": marked}
+                )
+    return rows
+
+
+def _comparison(ruling: Event, model: Model) -> dict[str, Any]:
+    decision: Decision = ruling.answer
+    assert decision.span is not None
+    candidate, source = ruling.argument[decision.offset :][: decision.length], decision.span.symbols
+    in_place = len(candidate) == len(source) and decision.distance == distance(candidate, source)
+    columns = _align(candidate, source, by_edits=not in_place)
+    differs = np.array([above != below for above, below in columns])
+    start = max(0, min(int(differs.argmax()) - 8, len(columns) - _EXCERPT))
+
+    def text(symbol: int | None) -> str | None:
+        return None if symbol is None else model.decode(np.array([symbol]))
+
+    shown = zip(columns[start : start + _EXCERPT], differs[start:].tolist(), strict=False)
+    return {
+        "window": len(candidate) < len(ruling.argument),
+        "size": len(columns),
+        "differences": int(differs.sum()),
+        "strip": [float(part.mean()) for part in np.array_split(differs, min(_BINS, len(differs)))],
+        "start": start,
+        "columns": [[text(above), text(below), differ] for (above, below), differ in shown],
+    }
+
+
+def _align(
+    candidate: Symbols, source: Symbols, *, by_edits: bool
+) -> list[tuple[int | None, int | None]]:
+    """The two strings as columns, with None where one has a symbol that the other lacks."""
+    above, below = candidate.tolist(), source.tolist()
+    if not by_edits:
+        return list(zip(above, below, strict=True))
+    return [
+        column
+        for step in Levenshtein.opcodes(above, below)
+        for column in itertools.zip_longest(
+            above[step.src_start : step.src_end], below[step.dest_start : step.dest_end]
+        )
+    ]

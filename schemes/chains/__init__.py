@@ -1,0 +1,1 @@
+"""The unforgeable schemes, in which each block vouches for the one before."""
