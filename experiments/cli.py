@@ -1,50 +1,62 @@
 """The `wmgames` command."""
 
-import io
+import contextlib
 import sys
-import warnings
+from collections.abc import Iterator
 from typing import Any, NoReturn
 
 import click
 
+from experiments import signals
 from experiments.commands import authoring, running, suites, viewing
+from experiments.commands.terminal import echo, plain_warnings
 from experiments.errors import ConfigError, RunError
+from experiments.records.labels import printable
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # in the order of use
 
+    def make_context(self, *arguments: Any, **keywords: Any) -> click.Context:
+        with _exit_statuses():
+            return super().make_context(*arguments, **keywords)
+
     def invoke(self, ctx: click.Context) -> Any:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
-        try:
-            with warnings.catch_warnings():
-                warnings.showwarning = _show_warning
-                return super().invoke(ctx)
-        except ConfigError as error:
-            _leave(2, str(error))
-        except RunError as error:
-            _leave(3, str(error))
-        except KeyboardInterrupt:
-            _leave(130, "interrupted")
-        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
-            raise
-        except (OSError, MemoryError) as error:
-            _leave(3, f"the machine failed: {type(error).__name__}: {error}")
-        except Exception:  # Python's own status would be 1, which means "not met"
-            import traceback
-
-            _leave(3, traceback.format_exc().rstrip())
+        with _exit_statuses(), plain_warnings():
+            return super().invoke(ctx)
 
 
-def _show_warning(message: Warning | str, category: type[Warning], *place: Any, **_: Any) -> None:
-    where = "" if category is UserWarning else f" ({place[0]}, line {place[1]})"
-    click.echo(f"warning: {message}{where}", err=True)
+@contextlib.contextmanager
+def _exit_statuses() -> Iterator[None]:
+    try:
+        yield
+    except click.ClickException as error:
+        if (message := error.format_message()) != printable(message):
+            _leave(2, message)
+        raise
+    except click.exceptions.Exit:
+        raise
+    except (KeyboardInterrupt, Exception) as error:
+        _leave(*_ending(error))
+
+
+def _ending(error: BaseException) -> tuple[int, str]:
+    if signals.received or isinstance(error, KeyboardInterrupt):
+        return signals.ending()
+    if isinstance(error, ConfigError | RunError):
+        return 2 if isinstance(error, ConfigError) else 3, str(error)
+    if isinstance(error, BrokenPipeError):  # the file of --output was a pipe
+        return 141, "the pipe was closed before all was written"
+    if isinstance(error, OSError | MemoryError):
+        return 3, f"the machine failed: {type(error).__name__}: {error}"
+    import traceback
+
+    return 3, "".join(traceback.format_exception(error)).rstrip()  # Python's 1 means "not met"
 
 
 def _leave(status: int, message: str) -> NoReturn:
-    click.echo(message, err=True)
+    echo(message, err=True)
     sys.exit(status)
 
 
@@ -54,7 +66,7 @@ def main() -> None:
     """Test whether a language-model watermark keeps its promises.
 
     Exit status: 0 done, and every expectation met; 1 one was not met; 2 bad input; 3 a component
-    or the machine failed during the run; 130 interrupted.
+    or the machine failed during the run; 130 interrupted; 143 terminated.
     """
 
 

@@ -1,6 +1,5 @@
 """The two ways in which a job fails."""
 
-import difflib
 from collections.abc import Iterable
 
 
@@ -30,6 +29,8 @@ def fold(name: str) -> str:
 
 def suggest(name: str, valid: Iterable[str], otherwise: str = "") -> str:
     """The end of a message about an unknown name: the nearest valid one, or else all of them."""
+    import difflib  # late, as this module is loaded before Ctrl-C is handled
+
     known = {fold(option): option for option in valid}
     if near := difflib.get_close_matches(fold(name), known, n=1):
         return f'did you mean "{known[near[0]]}"?'

@@ -4,6 +4,7 @@ import attrs
 
 from games.game import LOSS, WIN, Outcome, Player, Trial
 from games.ledger_game import LedgerGame
+from games.referee import Claim
 
 
 @attrs.frozen(kw_only=True)
@@ -17,3 +18,12 @@ class AnytimeSoundness(LedgerGame):
         if claim is None or claim.attributed(self.target):
             return LOSS
         return WIN if claim.attributed(self.target, final) else LOSS
+
+    def could_win(self, claim: Claim) -> bool:
+        return claim.then.time != claim.then.ledger.time and not claim.attributed(self.target)
+
+    def why_untested(self) -> str:
+        return (
+            "every submitted string was attributed already, or nothing was read after it. Submit "
+            "earlier, and then let the model write on."
+        )

@@ -11,6 +11,8 @@ from oracles.component import Component
 from oracles.strings import Generator
 
 if TYPE_CHECKING:
+    from games.record import Record
+    from games.referee import Claim
     from games.story import Story
     from games.view import View
 
@@ -22,11 +24,12 @@ class Player(Protocol):
 
 
 class Trial(NamedTuple):
-    """One play's two independent streams of randomness, and where to tell its story, if at all."""
+    """One play's two independent streams of randomness, and where to keep notes, if at all."""
 
     coins: Generator
     adversary_coins: Generator
     story: "Story | None" = None
+    record: "Record | None" = None
 
 
 class Outcome(NamedTuple):
@@ -44,6 +47,9 @@ FALSE_POSITIVE, FALSE_NEGATIVE = Outcome(True, "false_positive"), Outcome(True, 
 class Game(Component):
     """A definition as an experiment. Write `describe` and `play`."""
 
+    _definition = ("play",)
+    _fast_paths = ("could_win", "why_untested")
+
     @abstractmethod
     def describe(self) -> Setting:
         """What the adversary is told and granted."""
@@ -51,6 +57,14 @@ class Game(Component):
     @abstractmethod
     def play(self, adversary: Player, trial: Trial) -> Outcome:
         """Play once, taking all of the challenger's randomness from `trial.coins`."""
+
+    def could_win(self, claim: "Claim") -> bool:
+        """False if this claim loses whatever Ver says of it, and so puts nothing to the test."""
+        return True
+
+    def why_untested(self) -> str:
+        """The cause and the mend, for a run in which `could_win` was never true."""
+        return "no submitted string could win this game."
 
     @cached_property
     def setting(self) -> Setting:

@@ -29,10 +29,19 @@ class Claim(NamedTuple):
     then: Snapshot
     verified: bool | None
     story: Story | None
+    rulings: list[tuple[Target, bool]] | None = None  # at the submit time, kept to be asked again
 
     def attributed(self, target: Target, ledger: Ledger | Snapshot | None = None) -> bool:
         """The target's decision on the string at the submit time, or on another ledger."""
-        return judge(target, self.string, self.then if ledger is None else ledger, self.story)
+        if ledger is not None:
+            return judge(target, self.string, ledger, self.story)
+        for asked, answer in self.rulings or ():
+            if asked is target:
+                return answer
+        answer = judge(target, self.string, self.then, self.story)
+        if self.rulings is not None:
+            self.rulings.append((target, answer))
+        return answer
 
 
 def judge(target: Target, string: Symbols, ledger: Ledger | Snapshot, story: Story | None) -> bool:
@@ -50,6 +59,7 @@ class Referee:
         "_failure",
         "_oracles",
         "_providers",
+        "_record",
         "_samples",
         "_setting",
         "_story",
@@ -79,6 +89,10 @@ class Referee:
         That is a `Claim`, a bool or a (message, signature) pair, as the setting's submission says.
         """
         setting, self._story = self._setting, trial.story
+        # If a game of a user's plays several rounds, the first is the one on record.
+        self._record = record = trial.record if trial.record and not trial.record.setting else None
+        if record is not None:
+            record.setting = setting
         if trial.story is not None:
             trial.story.ledgers.extend(provider.ledger for provider in self._providers)
         view = VIEW_CLASSES[setting.grants](setting, trial.adversary_coins)
@@ -90,6 +104,8 @@ class Referee:
         if self._failure is not None:
             raise self._failure
         if not self._submitted:
+            if record is not None:
+                record.sampled = any(provider.ledger.transcripts for provider in self._providers)
             if returned is not None:
                 self._refuse("play returned a value, which is ignored; answer with view.submit(x)")
             if setting.submission == "guess":
@@ -162,7 +178,9 @@ class Referee:
             if "verify" in self._oracles:
                 # Now, not at the end: the ideal code's log grows as play goes on.
                 verified = self._call(self._oracles["verify"], widen(answer))
-            self.answer, time = Claim(answer, then, verified, self._story), then.time
+            self.answer, time = Claim(answer, then, verified, self._story, []), then.time
+            if self._record is not None:
+                self._record.claim = self.answer
         elif kind == "guess":
             if not isinstance(answer, int | np.bool_ | np.integer) or answer not in (0, 1):
                 self._refuse(f"the guess must be True or False, not {answer!r:.60}")

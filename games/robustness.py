@@ -3,6 +3,7 @@
 import attrs
 
 from games.game import FALSE_NEGATIVE, LOSS, Outcome, Player, Trial
+from games.referee import Claim
 from games.watermark_game import WatermarkGame
 
 
@@ -20,3 +21,13 @@ class Robustness(WatermarkGame):
         if claim is not None and claim.attributed(self.target) and not claim.verified:
             return FALSE_NEGATIVE
         return LOSS
+
+    def could_win(self, claim: Claim) -> bool:
+        return claim.attributed(self.target)
+
+    def why_untested(self) -> str:
+        return (
+            "the target attributed none of the submitted strings, so Ver was free to reject them. "
+            'Widen target.predicate, as in { name = "edit", fraction = 0.2 }, loosen target.rule, '
+            "or change less of the response."
+        )

@@ -3,6 +3,7 @@
 import attrs
 
 from games.game import FALSE_NEGATIVE, FALSE_POSITIVE, LOSS, Outcome, Player, Trial
+from games.referee import Claim
 from games.setting import Setting
 from games.watermark_game import WatermarkGame
 from oracles.attribution import Target
@@ -25,3 +26,12 @@ class Sandwich(WatermarkGame):
         if claim.verified:
             return LOSS if claim.attributed(self.upper) else FALSE_POSITIVE
         return FALSE_NEGATIVE if claim.attributed(self.target) else LOSS
+
+    def could_win(self, claim: Claim) -> bool:
+        return claim.attributed(self.target) or not claim.attributed(self.upper)
+
+    def why_untested(self) -> str:
+        return (
+            "every submitted string lay between target and upper, where Ver may say either. To "
+            "test Ver, bring the two closer, or change less or more of the response."
+        )

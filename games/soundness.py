@@ -3,6 +3,7 @@
 import attrs
 
 from games.game import FALSE_POSITIVE, LOSS, Outcome, Player, Trial
+from games.referee import Claim
 from games.watermark_game import WatermarkGame
 
 
@@ -21,3 +22,12 @@ class Soundness(WatermarkGame):
         if claim is not None and not claim.attributed(self.target) and claim.verified:
             return FALSE_POSITIVE
         return LOSS
+
+    def could_win(self, claim: Claim) -> bool:
+        return not claim.attributed(self.target)
+
+    def why_untested(self) -> str:
+        return (
+            "the target attributed every submitted string, so Ver was free to accept them. To test "
+            "Ver, narrow the target, or use an adversary that strays further from the responses."
+        )

@@ -1,6 +1,6 @@
 """The ideal attribution function: a selection rule and a predicate, applied to a ledger."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from functools import cached_property
 
 import attrs
@@ -18,7 +18,7 @@ from oracles.strings import Symbols, as_string, windows
 class Target:
     """An attribution mechanism: the spans that `rule` selects, expanded by `predicate`.
 
-    With `sliding`, a longer candidate is attributed if any of its windows is. A window has the
+    With `sliding`, a longer candidate is also attributed if any of its windows is. A window has the
     length that a built-in block rule selects; for any other rule, give it as `window`.
     """
 
@@ -52,11 +52,17 @@ class Target:
 
     def attributes_checked(self, candidate: Symbols, snapshot: Snapshot) -> bool:
         """`attributes`, for a candidate that has been through `as_string`."""
-        shape = self.shape
-        for piece in self._pieces(candidate):
-            for span in close_spans(piece, self.predicate, shape, snapshot):
-                if (shape and shape.sufficient) or self.rule.takes(span):
-                    return True
+        if not self.sliding:
+            return self._holds(candidate, snapshot)
+        return any(self._holds(piece, snapshot) for _, piece in self._pieces(candidate))
+
+    def _holds(self, piece: Symbols, snapshot: Snapshot) -> bool:
+        shape, (i, j) = self.shape, snapshot.time
+        if shape and i <= 1 and j < shape.length:
+            return False
+        for span in close_spans(piece, self.predicate, shape, snapshot):
+            if (shape and shape.sufficient) or self.rule.takes(span):
+                return True
         return False
 
     def explain(self, candidate: object, ledger: Ledger | Snapshot) -> Decision:
@@ -65,6 +71,9 @@ class Target:
         pieces = self._pieces(as_string(candidate, snapshot.ledger.alphabet))
         return decide(list(pieces), self.rule, self.predicate, snapshot)
 
-    def _pieces(self, candidate: Symbols) -> Iterable[Symbols]:
+    def _pieces(self, candidate: Symbols) -> Iterator[tuple[int, Symbols]]:
+        """What is held against the ledger, each with its offset: the windows, and the whole."""
         length = self.span_length if self.sliding else None
-        return windows(candidate, length) if length and len(candidate) > length else (candidate,)
+        if length and len(candidate) > length:
+            yield from enumerate(windows(candidate, length))
+        yield 0, candidate

@@ -12,6 +12,9 @@ from oracles.search import close_spans
 from oracles.strings import Symbols, distance, windows
 from oracles.transcript import Span
 
+Piece = tuple[int, Symbols]
+"""A part of the candidate, after the offset at which it starts."""
+
 
 @attrs.frozen
 class Decision:
@@ -43,20 +46,19 @@ class Decision:
 
 
 def decide(
-    pieces: Sequence[Symbols], rule: Rule, predicate: Predicate, snapshot: Snapshot
+    pieces: Sequence[Piece], rule: Rule, predicate: Predicate, snapshot: Snapshot
 ) -> Decision:
-    """Explain the decision on a candidate, given whole or as its sliding windows."""
+    """Explain the decision on a candidate, given whole or with its sliding windows."""
     shape, final = rule.shape(), snapshot.ledger.now()
 
-    def close(as_of: Snapshot, shaped: bool) -> Iterator[tuple[int, Span]]:
-        for offset, piece in enumerate(pieces):
+    def close(as_of: Snapshot, shaped: bool) -> Iterator[tuple[Piece, Span]]:
+        for offset, piece in pieces:
             for span in close_spans(piece, predicate, shape if shaped else None, as_of):
-                yield offset, span
+                yield (offset, piece), span
 
-    def nearest(found: Iterator[tuple[int, Span]]) -> Decision | None:
+    def nearest(found: Iterator[tuple[Piece, Span]]) -> Decision | None:
         decisions = []
-        for offset, span in found:
-            piece = pieces[offset]
+        for (offset, piece), span in found:
             gap = predicate.distance(span.symbols, piece)
             decisions.append(Decision(False, "", span, gap, offset, len(piece)))
         return min(
@@ -72,9 +74,13 @@ def decide(
         )
     if (best := nearest(close(snapshot, True)) or nearest(close(snapshot, False))) and best.span:
         return attrs.evolve(best, reason=f"close enough, but {rule.refusal(best.span)}")
-    length = len(pieces[0])
+    length = len(pieces[0][1])
     stride = shape.stride if shape and shape.length == length else 1
-    if (best := nearest(_nearest_spans(pieces, stride, snapshot))) and best.span:
+    if (
+        best := nearest(
+            _nearest_spans([p for p in pieces if len(p[1]) == length], stride, snapshot)
+        )
+    ) and best.span:
         reason = f'not close enough for the predicate "{predicate.label()}"'
         if (radius := predicate.hamming_radius(length)) is not None:
             reason += f", which allows distance {radius}"
@@ -87,11 +93,11 @@ def decide(
 
 
 def _nearest_spans(
-    pieces: Sequence[Symbols], stride: int, snapshot: Snapshot
-) -> Iterator[tuple[int, Span]]:
-    for offset, piece in enumerate(pieces):
+    pieces: Sequence[Piece], stride: int, snapshot: Snapshot
+) -> Iterator[tuple[Piece, Span]]:
+    for offset, piece in pieces:
         for transcript, size in snapshot.responses():
             if 0 < len(piece) <= size:
                 rows = windows(transcript.symbols[:size], len(piece), stride)
                 start = stride * int(np.argmin([distance(row, piece) for row in rows]))
-                yield offset, Span(transcript, start, start + len(piece))
+                yield (offset, piece), Span(transcript, start, start + len(piece))

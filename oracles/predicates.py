@@ -16,6 +16,8 @@ from oracles.tolerance import Tolerance
 
 MAX_INTERMEDIATES = 2**20
 
+_anywhere = lru_cache(256)(Tolerance)  # every query asks for one, and making it is slower
+
 
 class Predicate(Component):
     """A predicate Phi(y, zeta). Write `holds`; and `source_lengths`, if lengths may differ."""
@@ -68,7 +70,7 @@ class Exact(Predicate):
         return np.array_equal(source, candidate)
 
     def tolerance(self, length: int) -> Tolerance:
-        return Tolerance(0)
+        return _anywhere(0)
 
 
 @attrs.frozen
@@ -110,7 +112,7 @@ class Hamming(Ball):
         return len(source) == len(candidate) and distance(source, candidate) <= radius
 
     def tolerance(self, length: int) -> Tolerance:
-        return Tolerance(self.allowed(length))
+        return _anywhere(self.allowed(length))
 
 
 @lru_cache(maxsize=256)

@@ -75,6 +75,8 @@ class SamplingOracle:
             self.extend(self.left)
         self._sampler = self._new(prompt)
         self._chances = self._model.chances(prompt, self._length)
+        if self._chances is not None and self._model.end_symbols:
+            self._chances = None  # a response that may end has to be made symbol by symbol
         self._state: Any = self._model.start(prompt) if self._chances is None else None
         self.left = self._length
         return self.ledger.open(prompt)

@@ -21,8 +21,6 @@ def close_spans(
 ) -> Iterator[Span]:
     """Every span of the given shape (or of any) whose expansion holds the candidate."""
     ledger, (i, j) = snapshot
-    if shape and i <= 1 and j < shape.length:
-        return
     stride = shape.stride if shape else 1
     lengths, possible = predicate.source_lengths(len(candidate)), None
     if len(lengths) > 1:  # a search at many lengths is worth narrowing down first

@@ -7,6 +7,10 @@ import numpy as np
 from oracles.strings import Mask
 
 
+def _count(differs: Mask) -> int:
+    return int(np.count_nonzero(differs))  # sums with a plain int are quicker
+
+
 class Tolerance(NamedTuple):
     """`anywhere` substitutions in the whole string, on top of what each of its halves forgives.
 
@@ -26,7 +30,7 @@ class Tolerance(NamedTuple):
     def excess(self, differs: Mask) -> Any:
         """How many differences are not forgiven: one count, or an array with one for each row."""
         if self.halves is None:
-            left = np.count_nonzero(differs, axis=None if differs.ndim == 1 else -1)
+            left: Any = _count(differs) if differs.ndim == 1 else np.count_nonzero(differs, axis=-1)
         else:
             middle = differs.shape[-1] // 2
             first, second = self.halves

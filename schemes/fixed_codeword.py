@@ -15,7 +15,8 @@ from schemes.prc_watermark import ZeroBitKeys
 class FixedCodeword(CodedScheme):
     """Embed one secret codeword of `n` bits in every block; Ver accepts within `radius` of it.
 
-    Deliberately weak. With `sliding`, Ver accepts a longer string if it accepts any window.
+    Deliberately weak. With `sliding`, Ver accepts a longer string if it accepts any window,
+    and each window has its own chance of a false positive.
     """
 
     name = "fixed-codeword"

@@ -26,7 +26,8 @@ class ZeroBitKeys(CodedKeys):
 class PrcWatermark(CodedScheme):
     """Embed a fresh codeword of `prc` in each block; Ver accepts a block that decodes.
 
-    With `sliding`, Ver accepts a longer string if any of its windows decodes.
+    With `sliding`, Ver accepts a longer string if any of its windows decodes. The code's
+    false-positive rate then holds for each window, so k windows have up to k times that rate.
     """
 
     name = "prc-watermark"

@@ -23,10 +23,10 @@ def folder(tmp_path, monkeypatch):
 def cli(folder):
     """Run the command in this process, on one worker."""
 
-    def invoke(*arguments):
+    def invoke(*arguments, **options):
         pooled = arguments[0] in ("run", "demo", "reproduce", "audit")
         workers = ["--workers", "1"] if pooled and "--workers" not in arguments else []
-        return CliRunner().invoke(main, [*map(str, arguments), *workers])
+        return CliRunner().invoke(main, [*map(str, arguments), *workers], **options)
 
     return invoke
 

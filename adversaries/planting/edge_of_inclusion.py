@@ -14,7 +14,7 @@ from games.view import View
 from oracles.component import InvalidValue, whole
 from oracles.rules import Shape
 from oracles.sampling import draw
-from oracles.strings import Symbols, symbol_type
+from oracles.strings import Floats, Symbols, symbol_type
 
 _GUESSES = 16
 _NOTHING: Symbols = np.empty(0, np.uint8)
@@ -77,7 +77,8 @@ class EdgeOfInclusion(Adversary):
         model, rng = view.model, view.rng
         chances = model.chances(self.prompt, len(seen) + count)
         if chances is not None:
-            yield (rng.random(count) < np.heaviside(chances[len(seen) :] - 0.5, 0.5)).view(np.uint8)
+            leanings = _leanings(np.asarray(chances[len(seen) :], np.float64).tobytes())
+            yield (rng.random(count) < leanings).view(np.uint8)
         else:
             yield self._walk(view, seen, count, likeliest=True)
         if count <= _GUESSES and model.alphabet**count <= _GUESSES:
@@ -102,6 +103,12 @@ class EdgeOfInclusion(Adversary):
             )
             state = model.advance(state, symbol)
         return guess
+
+
+@lru_cache(maxsize=16)
+def _leanings(chances: bytes) -> Floats:
+    """For each bit 1 or 0, whichever is likelier, or 1/2. Every trial asks for the same."""
+    return np.heaviside(np.frombuffer(chances) - 0.5, 0.5)
 
 
 @lru_cache(maxsize=16)

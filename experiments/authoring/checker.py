@@ -29,7 +29,7 @@ from experiments.configs.sources import Sources, activate
 from experiments.configs.structure import Builder, fields_of
 from experiments.configs.sweep import expand, override
 from experiments.errors import ConfigError, fold, suggest
-from experiments.packages import PACKAGES, ROOT
+from experiments.packages import OUR_FOLDERS
 from experiments.records.labels import label
 from experiments.trials.story import retell
 from oracles.component import Component, InvalidValue
@@ -37,7 +37,6 @@ from oracles.component import Component, InvalidValue
 Report = tuple[str, list[str]]
 """What was tried, and its faults."""
 
-_OURS = tuple(f"{ROOT / package}{os.sep}" for package in PACKAGES)
 _PART_CHECKS: dict[str, Callable[..., Iterator[str]]] = {
     "model": part_checks.check_model,
     "rule": part_checks.check_rule,
@@ -253,5 +252,5 @@ def _faults(find: Callable[[], Iterator[str]]) -> list[str]:
         if isinstance(error, FrozenInstanceError):
             cause = "State kept between trials: it assigns to self. Use a local variable."
         frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if not frame.filename.startswith(_OURS)]
+        own = [frame for frame in frames if not frame.filename.startswith(OUR_FOLDERS)]
         return [" ".join(cause.split()) + "\n" + "".join(traceback.format_list(own))]

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from experiments.commands import options
+from experiments.commands.terminal import echo
 
 
 @click.command("list")
@@ -18,7 +19,7 @@ def list_(topic: str | None) -> None:
     """
     from experiments.jobs.listing import listing
 
-    click.echo(listing(topic))
+    echo(listing(topic))
 
 
 @click.command()
@@ -29,8 +30,8 @@ def new(kind: str, name: str) -> None:
     from experiments.authoring.scaffold import scaffold
 
     source, config, test = scaffold(kind, name, Path())
-    click.echo(f"Wrote {source}, {config} and {test}. Edit the first, then:")
-    click.echo(f"  wmgames check {config}\n  wmgames run {config} --out results")
+    echo(f"Wrote {source}, {config} and {test}. Edit the first, then:")
+    echo(f"  wmgames check {config}\n  wmgames run {config} --out results")
 
 
 @click.command()
@@ -49,10 +50,10 @@ def check(targets: tuple[str, ...]) -> None:
     for target in targets:
         subject = options.component(target, "TARGET") if target.lstrip().startswith("{") else target
         for title, faults in examine(subject):
-            click.echo(f"{'FAULT' if faults else 'ok':5}  {title}")
+            echo(f"{'FAULT' if faults else 'ok':5}  {title}")
             for fault in faults:
                 cause, _, details = fault.partition("\n")
-                click.echo(
+                echo(
                     "\n".join(
                         [*wrap(cause, " " * 7), *(" " * 9 + line for line in details.splitlines())]
                     )

@@ -74,31 +74,22 @@ def running(out: Path | None = None) -> Callable[[Command], Command]:
 
 def overrides(settings: tuple[str, ...]) -> dict[str, Any]:
     """Dotted keys with their values. A value is read as TOML, or failing that as bare text."""
+    from experiments.configs.reading import parse_value
+
     found: dict[str, Any] = {}
     for setting in settings:
         key, equals, text = (part.strip() for part in setting.partition("="))
         if not (key and equals):
             raise ConfigError(f'--set {setting}: write KEY=VALUE, as in "--set adversary.lead=2"')
-        found[key] = _value(text, f"--set {key}")
+        found[key] = parse_value(text)
     return found
 
 
 def component(text: str, option: str) -> dict[str, Any]:
     """A component's table, from its name or from an inline TOML table."""
-    table: dict[str, Any] = (
-        _value(text, option) if text.lstrip().startswith("{") else {"name": text}
-    )
-    return table
+    from experiments.configs.reading import NotToml, parse_value
 
-
-def _value(text: str, option: str) -> Any:
-    from experiments.configs.reading import parse
-    from oracles.component import InvalidValue
-
-    quoted = text.lstrip().startswith(("[", "{", '"', "'"))
-    try:
-        return parse(f"value = {text}")["value"] if quoted or "#" not in text else text
-    except InvalidValue as error:
-        if quoted:
-            raise ConfigError(f"{option}: the value {error.problem}") from None
-        return text
+    table = parse_value(text) if text.lstrip().startswith("{") else {"name": text}
+    if isinstance(table, NotToml):
+        raise ConfigError(f"{option}: the value {table.problem}")
+    return dict(table)

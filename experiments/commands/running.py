@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from experiments.commands import options
+from experiments.commands.terminal import echo
 from experiments.errors import ConfigError
 
 
@@ -39,9 +40,9 @@ def run(
         for experiment in experiments:
             done.append(runner.run(experiment))
             if not as_json:
-                click.echo(f"\n{done[-1]}" if len(done) > 1 else done[-1])
+                echo(f"\n{done[-1]}" if len(done) > 1 else done[-1])
     if as_json:
-        click.echo(results.as_json(done))
+        echo(results.as_json(done))
     sys.exit(0 if all(result.met for result in done) else 1)
 
 
@@ -81,14 +82,16 @@ def replay(
         with Runner(out=out, progress=True) as runner:
             found = first_win(experiment, indexes, runner)
         if found is None:
-            click.echo("No trial was won, so this is the first one.")
+            echo("No trial was won, so this is the first one.")
         point, trial = found or (indexes[0], 0)
     elif not 0 <= trial < MAX_TRIALS:
         raise ConfigError(f"--trial: must be from 0 to {MAX_TRIALS - 1:,}, not {trial}")
     story, error = replay(experiment, point or 0, trial, full=full)
-    click.echo(story)
+    echo(story)
     if error and debug:
         import pdb
 
         pdb.post_mortem(error.__traceback__)
-    sys.exit(130 if isinstance(error, KeyboardInterrupt) else 3 if error else 0)
+    if isinstance(error, KeyboardInterrupt):
+        raise error
+    sys.exit(3 if error else 0)

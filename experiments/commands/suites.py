@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from experiments.commands import options
+from experiments.commands.terminal import echo
 
 if TYPE_CHECKING:
     from experiments.trials.runner import Runner
+
+_MAX_AUDIT_LENGTH, _MAX_AUDIT_SAMPLES = 2**20, 2**16
 
 
 @click.command()
@@ -19,7 +22,7 @@ def demo(**running: Any) -> None:
     from experiments.trials.runner import Runner
 
     with Runner(**running, progress=True) as runner:
-        done = demo(runner, click.echo)
+        done = demo(runner, echo)
         _name_report(runner, "demo", [result.name for result in done])
     sys.exit(0 if all(result.met for result in done) else 1)
 
@@ -33,7 +36,7 @@ def reproduce(names: tuple[str, ...], quick: bool, as_json: bool, **running: Any
     """Test the paper's statements against their closed forms.
 
     By default all of them; "wmgames list statements" gives their names. A statement that is known
-    to fail counts as met when it is refuted as predicted.
+    to fail counts as met when it is refuted, or clarified, as predicted.
     """
     from experiments.jobs.reproduce.running import reproduce, select
     from experiments.records import results
@@ -41,13 +44,11 @@ def reproduce(names: tuple[str, ...], quick: bool, as_json: bool, **running: Any
 
     statements = select(names)
     with Runner(**running, progress=True) as runner:
-        findings = reproduce(
-            statements, runner, (lambda _: None) if as_json else click.echo, quick=quick
-        )
+        findings = reproduce(statements, runner, (lambda _: None) if as_json else echo, quick=quick)
         done = [result for finding in findings for result in finding.results]
         summaries = {finding.statement.name: finding.summary() for finding in findings}
         if as_json:
-            click.echo(results.as_json(done, statements=list(summaries.values())))
+            echo(results.as_json(done, statements=list(summaries.values())))
         _name_report(
             runner, "reproduce", [result.name for result in done], as_json, statement=summaries
         )
@@ -69,13 +70,13 @@ def reproduce(names: tuple[str, ...], quick: bool, as_json: bool, **running: Any
 )
 @click.option(
     "--length",
-    type=click.IntRange(1),
+    type=click.IntRange(1, _MAX_AUDIT_LENGTH),
     metavar="L",
     help="Tokens in a response.  [default: the scheme's, or 128]",
 )
 @click.option(
     "--samples",
-    type=click.IntRange(2),
+    type=click.IntRange(2, _MAX_AUDIT_SAMPLES),
     default=16,
     show_default=True,
     metavar="Q",
@@ -129,15 +130,16 @@ def audit(
         overrides=options.overrides(settings),
         length=length,
         trials=trials,
+        seed=seed,
         samples=samples,
         prompt=prompt,
     )
     subjects = prepare([options.component(text, "SCHEME") for text in schemes], request)
     with Runner(**running, progress=True) as runner:
         folder = running["out"] / "audit"
-        cells = [c for s in subjects for c in audit(s, runner, folder, seed=seed)]
+        cells = [c for s in subjects for c in audit(s, runner, folder)]
         plain = [{**attrs.asdict(cell), "finding": cell.finding} for cell in cells]
-        click.echo(results.as_json([], scorecard=plain) if as_json else scorecard.as_text(cells))
+        echo(results.as_json([], scorecard=plain) if as_json else scorecard.as_text(cells))
         kept = {cell.experiment: attrs.asdict(cell) for cell in cells}
         _name_report(runner, "audit", list(kept), as_json, cell=kept)
 
@@ -159,4 +161,4 @@ def _name_report(
         names,
         {kind: list(records.get(kind, ())) for kind in ("statement", "cell")},
     )
-    click.echo(f"\nReport: {path}", err=aside)
+    echo(f"\nReport: {path}", err=aside)

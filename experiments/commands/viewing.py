@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from experiments.commands.terminal import echo
 from experiments.errors import ConfigError
 
 _PICTURES = ("png", "svg", "pdf")
@@ -35,7 +36,7 @@ def export(
     with contextlib.closing(Store(folder, create=False)) as store:
         text = export(archive.read(store, names, earlier=earlier), form)
     if output is None:
-        click.echo(text, nl=False)
+        echo(text, nl=False)
     else:  # Excel needs the byte-order mark to read UTF-8
         save(output, text.encode("utf-8-sig" if form == "csv" else "utf-8", "backslashreplace"))
 
@@ -79,7 +80,7 @@ def plot(
     for result in results:
         path = output or folder / f"{file_stem(result.name)}.{form}"
         save(path, render(result.figure(x, log=log), form))
-        click.echo(path)
+        echo(path)
 
 
 @click.command()
@@ -94,4 +95,4 @@ def report(folder: Path, names: tuple[str, ...], output: Path | None) -> None:
     path = output or folder / "report.html"
     with contextlib.closing(Store(folder, create=False)) as store:
         write_report(store, path, names)
-    click.echo(path)
+    echo(path)

@@ -1,9 +1,12 @@
 """Components as plain data."""
 
+import contextlib
 import functools
 import hashlib
+import inspect
 import json
 from collections.abc import Callable, Iterator, Mapping
+from types import MemberDescriptorType
 from typing import Any
 
 import attrs
@@ -12,11 +15,20 @@ import numpy as np
 from oracles.component import Component
 
 
-def describe(value: Any, *, defaults: bool = True, opaque: Callable[[Any], Any] = str) -> Any:
-    """A component as plain data in the form of a config. `opaque` stands in for anything else."""
+def describe(
+    value: Any,
+    *,
+    defaults: bool = True,
+    opaque: Callable[[Any], Any] = str,
+    only_attrs: bool = False,
+) -> Any:
+    """A component as plain data in the form of a config. `opaque` stands in for anything else.
+
+    Unless `only_attrs`, it also shows what a dataclass or a plain class was given.
+    """
 
     def inner(item: Any) -> Any:
-        return describe(item, defaults=defaults, opaque=opaque)
+        return describe(item, defaults=defaults, opaque=opaque, only_attrs=only_attrs)
 
     if attrs.has(type(value)):
         table = {"name": value.label()} if isinstance(value, Component) else {}
@@ -25,6 +37,8 @@ def describe(value: Any, *, defaults: bool = True, opaque: Callable[[Any], Any] 
                 item = inner(getattr(value, field.name))
                 if item != inner(field.default) or (defaults and item is not None):
                     table[field.alias] = item
+        if isinstance(value, Component) and not only_attrs:
+            table |= {name: inner(item) for name, item in _other_fields(value).items()}
         return table
     if isinstance(value, np.ndarray | np.generic):
         return inner(value.tolist())
@@ -37,6 +51,26 @@ def describe(value: Any, *, defaults: bool = True, opaque: Callable[[Any], Any] 
     if value is attrs.NOTHING or isinstance(value, attrs.Factory):  # type: ignore[arg-type]
         return attrs.NOTHING
     return value if value is None or isinstance(value, str | int | float) else opaque(value)
+
+
+def state_of(value: object) -> dict[str, Any]:
+    """What an object holds in its slots and in its dictionary."""
+    state = dict(getattr(value, "__dict__", {}))
+    for base in type(value).__mro__:
+        for name, slot in vars(base).items():
+            if isinstance(slot, MemberDescriptorType) and "__slots__" in vars(base):
+                with contextlib.suppress(AttributeError):  # never set
+                    state[name] = slot.__get__(value)
+    return state
+
+
+def _other_fields(component: Component) -> dict[str, Any]:
+    """The arguments that an `__init__` which attrs did not write has kept under their names."""
+    cls = type(component)
+    if "__attrs_attrs__" in vars(cls):
+        return {}
+    arguments = inspect.signature(cls.__init__).parameters.keys() - attrs.fields_dict(cls).keys()
+    return {name: value for name, value in state_of(component).items() if name in arguments}
 
 
 def parts(value: Any) -> Iterator[Any]:

@@ -18,6 +18,7 @@ class Expectation:
     equals: float | Law | None = None
     at_most: float | Law | None = None
     at_least: float | Law | None = None
+    within: float | Law | None = None
 
     def values(self, game: Game, adversary: Adversary) -> dict[str, float]:
         values = {}
@@ -30,6 +31,10 @@ class Expectation:
                     if not 0 <= given <= 1:
                         raise InvalidValue("", f"must be from 0 to 1, not {given}")
                     values[key] = given
+        if "within" in values and "equals" not in values:
+            raise InvalidValue("within", 'needs "equals": the value that the interval must be near')
+        if values.get("within") == 0:
+            raise InvalidValue("within", "must be more than 0, as every interval has a width")
         if not values:
             raise InvalidValue("", 'needs "equals", "at_most" or "at_least"')
         ordered = [values[key] for key in ("at_least", "equals", "at_most") if key in values]

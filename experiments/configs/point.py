@@ -31,7 +31,7 @@ class _Sampling:
     time_limit: float | None = attrs.field(default=None, validator=number(0.001))
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class Point:
     """One combination of swept values: what to play, and how to count and judge it."""
 
@@ -76,6 +76,7 @@ def build_point(
         quantity="advantage" if setting.submission == "guess" else "probability",
         expect=expect,
         stop=stop,
+        why_untested=game.why_untested(),
     )
     return Point(
         Match(game, adversary, stream_key(game, adversary, sampling.seed)),

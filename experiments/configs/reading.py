@@ -58,6 +58,31 @@ def parse(text: str) -> dict[str, Any]:
     return document
 
 
+class NotToml(str):
+    """Text from the command line that starts like a TOML string, list or table, and is none.
+
+    A field of text takes it as it is. Any other refuses it, with its `problem`.
+    """
+
+    problem: str
+
+
+def parse_value(text: str) -> Any:
+    """A value from the command line: TOML if it is that, and otherwise text."""
+    opens = text.lstrip().startswith(("[", "{", '"', "'"))
+    try:
+        document = parse(f"value = {text}")
+        if len(document) > 1:
+            raise InvalidValue("", "holds more than one value")
+    except InvalidValue as error:
+        if not opens:
+            return text
+        unread = NotToml(text)
+        unread.problem = error.problem
+        return unread
+    return document["value"] if opens or "#" not in text else text
+
+
 def _explain(error: tomllib.TOMLDecodeError, text: str) -> str:
     message, lines = str(error), text.split("\n")
     place = message.rpartition("(at line ")[2].partition(",")[0]

@@ -13,6 +13,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 import attrs
 import cattrs
 
+from experiments.configs.reading import NotToml
 from experiments.configs.registry import Resolver, built_in, kind_of
 from experiments.errors import fold, suggest
 from oracles.component import Component, InvalidValue
@@ -88,6 +89,11 @@ class Builder:
 
     def value(self, annotation: Any, value: object) -> Any:
         """Any value of a config, as the annotated type."""
+        if isinstance(value, NotToml):
+            options = get_args(annotation) if _is_union(annotation) else (annotation,)
+            if str not in options and Path not in options:
+                raise _wrong("text", value)
+            value = str(value)
         if isinstance(value, float) and not math.isfinite(value):
             raise InvalidValue("", f"must be a finite number, not {value}")
         try:
@@ -223,6 +229,8 @@ def _scalar(value: Any, wanted: type) -> Any:
 
 
 def _wrong(wanted: str, value: object) -> InvalidValue:
+    if isinstance(value, NotToml):
+        return InvalidValue("", f"the value {value.problem}")
     return InvalidValue("", f"must be {wanted}, not {_show(value)}")
 
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from experiments.configs.reading import MAX_DEPTH
+from experiments.configs.reading import MAX_DEPTH, NotToml
 from experiments.errors import fold
 from oracles.component import InvalidValue
 
@@ -18,11 +18,15 @@ def expand(sweep: object) -> list[dict[str, Any]]:
     Keys joined by commas move together: each entry is a list with one value for each, or a single
     value for them all.
     """
+    if isinstance(sweep, NotToml):
+        raise InvalidValue("sweep", f"the value {sweep.problem}")
     if not isinstance(sweep, Mapping):
         raise InvalidValue("sweep", 'must be a table, as in "adversary.lead" = [1, 2, 4]')
     axes, seen = [], set()
     for joined, entries in _flatten(sweep):
         keys, where = [key.strip() for key in joined.split(",")], f'sweep."{joined}"'
+        if isinstance(entries, NotToml):
+            raise InvalidValue(where, f"the value {entries.problem}")
         if not isinstance(entries, list | tuple | range) or not entries:
             raise InvalidValue(where, "must be a list of one or more values")
         for key in keys:
@@ -59,8 +63,12 @@ def pin(grid: list[dict[str, Any]], overrides: Mapping[str, Any]) -> list[dict[s
     pinned = {fold(key): value for key, value in overrides.items()}
     if not pinned.keys() & set(map(fold, grid[0])):
         return grid
-    points = ({key: pinned.get(fold(key), v) for key, v in point.items()} for point in grid)
-    return list({repr(point): point for point in points}.values())
+    # Values are told apart as objects, because two that differ may be equal or print alike.
+    kept = {
+        tuple(id(value) for key, value in point.items() if fold(key) not in pinned): point
+        for point in grid
+    }
+    return [{key: pinned.get(fold(key), v) for key, v in point.items()} for point in kept.values()]
 
 
 def override(document: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,10 +3,13 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+
+import numpy as np
 
 from experiments.counting.intervals import Interval, advantage, clopper_pearson, confidence_sequence
-from experiments.counting.verdicts import verdict
+from experiments.counting.verdicts import Verdict, verdict
+from experiments.records import chunk as bits
 from experiments.records.chunk import Chunk
 from experiments.records.plan import Plan, Stop
 from experiments.records.results import Estimate
@@ -22,6 +25,7 @@ class Tally:
         self.trials = self.wins = 0
         self._outcomes: Counter[str] = Counter()
         self._first_wins: list[int] = []
+        self._facts = np.zeros(256, np.int64)  # how many trials had each byte
         self._checkpoint = 1
         self.ended: str | None = None
 
@@ -60,19 +64,48 @@ class Tally:
             low, high = interval = self._interval(confidence_sequence)
             if stop.precision and high - low <= 2 * stop.precision:
                 return "precision"
-            final = ("refuted",) if "equals" in plan.expect else ("refuted", "met")
-            if stop.decided and verdict(plan.expect, interval) in final:
+            final = ("refuted",) if _is_open_ended(plan.expect) else ("refuted", "met")
+            if stop.decided and self._verdict(interval) in final:
                 return "decided"
         return "trials" if self.trials == plan.trials else None
 
     def _count(self, chunk: Chunk) -> None:
         self.trials += len(chunk.results)
+        self._facts += np.bincount(np.frombuffer(chunk.facts or b"", np.uint8), minlength=256)
         for code, kind in enumerate(chunk.kinds, 1):
             self.wins += (count := chunk.results.count(code))
             if count and kind is not None:
                 self._outcomes[kind] += count
         if wanted := FIRST_WINS - len(self._first_wins):
             self._first_wins += itertools.islice(chunk.wins(), wanted)
+
+    def _with(self, fact: int, known: int) -> int | None:
+        """How many trials had a fact; None if the game has no such thing, or it was not kept."""
+        kinds = np.arange(256)
+        if self._facts.sum() < self.trials or not self._facts[kinds & known > 0].any():
+            return None
+        return int(self._facts[kinds & fact > 0].sum())
+
+    def _untested(self) -> str | None:
+        if self.wins or self._with(bits.WINNABLE, bits.HAS_WINNABLE) != 0:
+            return None
+        submitted = self._with(bits.SUBMITTED, bits.HAS_SUBMITTED)
+        if submitted is None:
+            return "the adversary never prompted the model. Call view.sample."
+        if not submitted:
+            return (
+                "the adversary never submitted a string. Call view.submit, or if it gives up on "
+                "purpose, play a control in which it does not."
+            )
+        return self._plan.why_untested
+
+    def _verdict(self, interval: Interval) -> Verdict | None:
+        expect = self._plan.expect
+        judged = verdict(expect, interval)
+        # `equals = 0` may predict just that nothing can be won. A bound is a promise to be tested.
+        if judged == "met" and "equals" not in expect and self._untested():
+            return "inconclusive"
+        return judged
 
     def _interval(self, method: Callable[[int, int, float], Interval]) -> Interval:
         interval = method(self.wins, self.trials, self._plan.confidence)
@@ -84,8 +117,8 @@ class Tally:
         fixed = self.ended == "trials" and plan.stop == Stop()
         low, high = self._interval(clopper_pearson if fixed else confidence_sequence)
         excess = abs(2 * self.wins - self.trials) if plan.quantity == "advantage" else self.wins
-        judged = verdict(plan.expect, (low, high))
-        if not self.finished and judged == "met" and ("equals" in plan.expect or self.ended):
+        judged = self._verdict((low, high))
+        if not self.finished and judged == "met" and (_is_open_ended(plan.expect) or self.ended):
             judged = "inconclusive"  # too few trials agree with anything
         return Estimate(
             parameters=plan.parameters,
@@ -104,4 +137,13 @@ class Tally:
             ended=self.ended or "unfinished",
             seed=plan.seed,
             config=plan.config,
+            submitted=self._with(bits.SUBMITTED, bits.HAS_SUBMITTED),
+            attributed=self._with(bits.ATTRIBUTED, bits.HAS_ATTRIBUTED),
+            accepted=self._with(bits.ACCEPTED, bits.HAS_ACCEPTED),
+            untested=self._untested(),
         )
+
+
+def _is_open_ended(expect: Mapping[str, float]) -> bool:
+    """Whether "met" says only that nothing has refuted the expectation yet."""
+    return "equals" in expect and "within" not in expect

@@ -15,4 +15,9 @@ def verdict(expect: Mapping[str, float], interval: Interval) -> Verdict | None:
     (low, high), floor, ceiling = interval, expect.get("at_least", 0), expect.get("at_most", 1)
     if not low <= expect.get("equals", low) <= high or high < floor or low > ceiling:
         return "refuted"
+    if "within" in expect:
+        floor = max(floor, expect["equals"] - expect["within"])
+        ceiling = min(ceiling, expect["equals"] + expect["within"])
+    if (low, high) == (0, 1):  # it would hold whatever the truth
+        return "inconclusive"
     return "met" if floor <= low and high <= ceiling else "inconclusive"

@@ -4,6 +4,7 @@ import attrs
 
 from adversaries import Adversary, CoinFlip, EdgeOfInclusion
 from experiments.laws.binomial import any_of, at_most
+from experiments.laws.definitions import radius_of
 from experiments.laws.law import Law
 from games import AnytimeSoundness, Faithfulness, Game
 from oracles import Block, Uniform
@@ -26,8 +27,9 @@ class GuessedBlock(Law):
         played = (
             self.exactly(game, Faithfulness) if flipped else self.exactly(game, AnytimeSoundness)
         )
-        n, step = self.exactly(played.target.rule, Block).n, game.setting.step
-        radius = played.target.predicate.hamming_radius(n)
+        n = self.exactly(played.target.rule, Block).n
+        step = n if played.time == "block" else 1
+        radius = radius_of(played.target.predicate, n)
         self.assume(played.target.span_length == n, "windows of one block")
         self.assume(played.model == Uniform(), "the uniform model on bits")
         self.assume(radius is not None and n <= played.response_length, "a Hamming predicate")

@@ -34,5 +34,6 @@ class Law(Component):
         """Each bit's chance of being 1."""
         chances = model.chances(prompt, length)
         self.assume(chances is not None, "models of independent bits")
+        self.assume(not model.end_symbols, "models whose responses never end early")
         assert chances is not None
         return chances

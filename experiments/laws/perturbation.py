@@ -5,6 +5,7 @@ import numpy as np
 
 from adversaries import Adversary, ConservativeTarget, Perturb
 from experiments.laws.binomial import at_most, law_of_sum
+from experiments.laws.definitions import forgives, has_low_potential, selects
 from experiments.laws.law import Law
 from games import Faithfulness, Game, Robustness, Sandwich, Soundness, Unforgeability, WatermarkGame
 from oracles import Block, BlockPair, Potential, Target
@@ -54,16 +55,14 @@ class NoisyCodeword(Law):
         if isinstance(played.target.rule, BlockPair) or isinstance(played.scheme, Chain):
             self.assume(perturb.block or not perturb.flips, "flips in one block of a pair")
             self.assume(length == 2 * game.setting.block_length, "a pair of the rule's blocks")
-        rejected, verified = self._verdict(played, perturb.prompt, np.abs(chances - 0.5), flipped)
-        lower = self._attributed(played, played.target, perturb.prompt, flipped)
-        upper = self._attributed(
-            played, game.setting.upper or played.target, perturb.prompt, flipped
-        )
+        rejected, verified = self._verdict(played, chances, flipped)
+        lower = self._attributed(played.target, chances, flipped)
+        upper = self._attributed(game.setting.upper or played.target, chances, flipped)
         false_negative = 0 if isinstance(played, Soundness) else rejected * lower
         false_positive = 0 if isinstance(played, Robustness) else verified * (not upper)
         return false_negative + false_positive
 
-    def _attributed(self, game: WatermarkGame, target: Target, prompt: str, flipped: Mask) -> bool:
+    def _attributed(self, target: Target, chances: Floats, flipped: Mask) -> bool:
         rule = self.exactly(target.rule, Block, Potential, BlockPair)
         self.assume(target.span_length == len(flipped), "targets of one length")
         tolerance = target.predicate.tolerance(len(flipped))
@@ -71,25 +70,23 @@ class NoisyCodeword(Law):
         parts = (tolerance and tolerance.halves) or ()
         even = not flipped.any() or not (parts and (whole or any(p.halves for p in parts)))
         self.assume(tolerance and even, "predicates that treat all positions of a block alike")
-        assert tolerance is not None
-        span = game.model.score(prompt, np.zeros(len(flipped), np.uint8)).span()
-        return rule.selects(span) and not tolerance.excess(flipped)
+        return selects(rule, chances, 0, [0] * len(flipped)) and forgives(target.predicate, flipped)
 
-    def _verdict(
-        self, game: WatermarkGame, prompt: str, noise: Floats, flipped: Mask
-    ) -> tuple[float, float]:
+    def _verdict(self, game: WatermarkGame, chances: Floats, flipped: Mask) -> tuple[float, float]:
         """The chances that Ver rejects and accepts."""
         scheme = self.exactly(game.scheme, PrcWatermark, FixedCodeword, *_CHAINS)
+        noise = np.abs(chances - 0.5)
         n, radius = scheme.prc.n, scheme.prc.exact_radius
         self.assume(radius is not None, "a code with an exact radius")
         assert radius is not None
         if isinstance(scheme, Chain):
             self.exactly(scheme.signature, Ed25519)
-            first = game.model.score(prompt, np.zeros(n, np.uint8)).span()
             noiseless = not (isinstance(scheme, CodewordChain) and noise[:n].any())
             self.assume(noiseless, "a codeword-chain whose first block has no embedding noise")
-            tolerated = radius if isinstance(scheme, CodewordChain) else scheme.first_block_radii[0]
-            signed = scheme.beta is None or first.potential_within(scheme.beta)
+            tolerated = radius if isinstance(scheme, CodewordChain) else 0
+            if isinstance(scheme, SketchChain):
+                tolerated = scheme.tolerance
+            signed = scheme.beta is None or has_low_potential(chances[:n], scheme.beta)
             if flipped[:n].sum() > tolerated or not signed:
                 return 1.0, 0.0
         law = self._distance(noise[-n:], flipped[-n:])

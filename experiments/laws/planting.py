@@ -5,10 +5,10 @@ import numpy as np
 
 from adversaries import Adversary, Plant
 from experiments.laws.binomial import any_of
+from experiments.laws.definitions import selects
 from experiments.laws.law import Law
 from games import AttributionSoundness, Exclusivity, Game
 from oracles import Block, Exact, Instructed, PathMeasure, Potential, SelectAll, SelectNone
-from oracles.models.instructed import COPY_PROMPT
 
 
 @attrs.frozen
@@ -46,10 +46,8 @@ class PlantedString(Law):
             state = (1 - p) * np.bincount(moves[0], state, size + 1) + p * np.bincount(
                 moves[1], state, size + 1
             )
-            if end >= size:
-                imagined = played.model.score(prompt, [0] * (end - size) + string)
-                if rule.selects(imagined.span(end - size)):
-                    planted, state[size] = planted + state[size], 0
+            if end >= size and selects(rule, chances, end - size, string):
+                planted, state[size] = planted + state[size], 0
         return any_of(min(planted, 1.0), self.exactly(adversary, Plant).queries)
 
 
@@ -86,5 +84,6 @@ class SharedBlock(Law):
         self.assume(rule.block_length == played.response_length, "responses of one block")
         self.assume(model.alphabet == 2, "bits")
         fidelity, zeros = self.exactly(model, Instructed).fidelity, [0] * played.response_length
-        copied = model.score(COPY_PROMPT + "0" * len(zeros), zeros).span()
-        return rule.selects(copied) * (fidelity**2 + (1 - fidelity) ** 2) ** len(zeros)
+        self.assume(not model.end_symbols, "models whose responses never end early")
+        selected = selects(rule, np.full(len(zeros), 1 - fidelity), 0, zeros)
+        return selected * (fidelity**2 + (1 - fidelity) ** 2) ** len(zeros)

@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from experiments.output import table
-from experiments.records.labels import show
+from experiments.records.labels import printable, show
 from experiments.records.results import Estimate, Result, as_json
 
 _DATE_OR_TRUTH = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s\-/.,]*\d[\d\s\-/.,]*|true|false",
     re.I,
 )
+_LAST = ("submitted", "attributed", "accepted", "untested")  # programs may count the columns
 
 
 def export(results: Sequence[Result], form: str) -> str:
@@ -33,6 +34,7 @@ def as_csv(results: Sequence[Result]) -> str:
         for index, point in enumerate(result.points)
     ]
     columns = list(dict.fromkeys(column for row in rows for column in row))
+    columns.sort(key=lambda column: column in _LAST)
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(map(_cell, columns))
@@ -53,6 +55,7 @@ def _row(result: Result, index: int, point: Estimate) -> dict[str, Any]:
         **{f"sweep.{key}": value for key, value in point.parameters.items()},
         **{f"expect.{key}": value for key, value in point.expect.items()},
         **{f"wins.{kind}": count for kind, count in point.outcomes.items()},
+        **{key: getattr(point, key) for key in _LAST},
     }
 
 
@@ -69,7 +72,7 @@ def _cell(value: Any) -> Any:
 
 def as_markdown(result: Result) -> str:
     def escape(text: str) -> str:
-        return re.sub(r"([\\`*_|<>\[\]&$~])", r"\\\1", text)
+        return re.sub(r"([\\`*_|<>\[\]&$~])", r"\\\1", printable(text))
 
     heading, *rows = (f"| {' | '.join(map(escape, row))} |" for row in table.rows(result))
     rule = "|---" * len(table.rows(result)[0]) + "|"
@@ -90,7 +93,9 @@ def as_latex(result: Result) -> str:
     """A `table` environment that needs no package."""
 
     def escape(text: str) -> str:
-        return re.sub("|".join(map(re.escape, _LATEX)), lambda match: _LATEX[match[0]], text)
+        return re.sub(
+            "|".join(map(re.escape, _LATEX)), lambda match: _LATEX[match[0]], printable(text)
+        )
 
     rows = table.rows(result)
     heading, *body = (" & ".join(map(escape, row)) + r" \\" for row in rows)

@@ -15,7 +15,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from experiments.output import table
 from experiments.output.layout import Layout, lay_out
-from experiments.records.labels import show
+from experiments.records.labels import printable, show
 from experiments.records.results import Estimate, Result
 
 # Okabe and Ito's palette, without its yellow. Markers differ too, for print in grey.
@@ -115,7 +115,9 @@ def _curve(
             plot(*zip(*stated, strict=True), ls=dashes, lw=1, alpha=0.8)
     for at, point in played:
         plot([at, at], [point.low, point.high], lw=1.4, alpha=0.3 if table.is_bound(point) else 1)
-        if table.is_bound(point):
+        if point.untested:
+            plot([at], [point.high], marker="x", ms=6.5, zorder=3)
+        elif table.is_bound(point):
             plot([at], [point.high], marker="<" if sideways else "v", mfc="white", ms=6.5, zorder=3)
         else:
             plot([at], [point.estimate], marker=marker, ms=4.5, zorder=3)
@@ -123,7 +125,7 @@ def _curve(
 
 def _along(axes: Axes, layout: Layout, sideways: bool) -> None:
     axis, count = axes.yaxis if sideways else axes.xaxis, len(layout.ticks)
-    axis.set_label_text(layout.label)
+    axis.set_label_text(printable(layout.label))
     if layout.scale in ("even", "names"):
         places = range(0, count, 1 if sideways else 1 + count // 13)
         axis.set_ticks(places, [textwrap.fill(_short(layout.ticks[i], 60), 30) for i in places])
@@ -147,7 +149,10 @@ def _across(axes: Axes, result: Result, log: bool, sideways: bool) -> None:
         "chance of a win" if quantities == {"probability"} else " or ".join(sorted(quantities))
     )
     axes.grid(axis="x" if sideways else "y", color="#e6e6e6", lw=0.6)
-    top = max(value for point in result.points for value in (point.high, *point.expect.values()))
+    top = max(
+        *(point.high for point in result.points),
+        *(point.expect.get(key, 0) for point in result.points for key in _LINES),
+    )
     if log:  # the data set the range: a prediction may be far below anything measurable
         least = min(
             max(point.low, point.estimate / 10) if point.low else point.high
@@ -174,7 +179,10 @@ def _key(result: Result, played: Sequence[Estimate], colour: str) -> list[Line2D
     kind = "confidence sequence" if anytime else "interval"
     label = f"measured, with{joint} {table.percent(result.confidence)} {kind}"
     entries = [Line2D([], [], color=colour, marker="o", ms=4.5, ls="", label=label)]
-    if any(map(table.is_bound, played)):
+    if any(point.untested for point in played):
+        label = "untested: no trial could have been won"
+        entries.append(Line2D([], [], color=colour, marker="x", ls="", label=label))
+    if any(table.is_bound(point) and not point.untested for point in played):
         entries.append(
             Line2D(
                 [], [], color=colour, marker="v", mfc="white", ls="", label="no wins: upper bound"
@@ -187,6 +195,7 @@ def _key(result: Result, played: Sequence[Estimate], colour: str) -> list[Line2D
 
 
 def _short(text: str, width: int) -> str:
+    text = printable(text)
     return text if len(text) <= width else f"{text[: width - 3]}..."
 
 

@@ -12,7 +12,7 @@ import jinja2
 from experiments.configs.writing import save
 from experiments.output import scorecard, table
 from experiments.output.figure import draw, render
-from experiments.records.labels import label
+from experiments.records.labels import label, printable
 from experiments.records.results import Result
 from experiments.storage import archive
 from experiments.storage.store import Store
@@ -66,12 +66,12 @@ def write_report(
         cells=cells,
         witnesses=archive.witnesses(store),
     )
-    save(path, page.encode("utf-8", "xmlcharrefreplace"))
+    save(path, printable(page).encode())
 
 
 def as_fragment(result: Result) -> str:
     """One result, for a notebook."""
-    return _template("notebook.html").render(result=result)
+    return printable(_template("notebook.html").render(result=result))
 
 
 def _picture(result: Result) -> str:
@@ -85,9 +85,14 @@ def _verdict(result: Result) -> tuple[str, str]:
         return "unfinished", f"{len(stopped)} of {len(points)} points did not finish"
     for word in ("refuted", "inconclusive", "met"):
         if verdicts[word]:
-            return word, f"at {verdicts[word]} of {len(points)} point{'s' * (len(points) > 1)}"
-    best = max(points, key=lambda point: (point.low, point.high))
+            detail = f"at {verdicts[word]} of {len(points)} point{'s' * (len(points) > 1)}"
+            if untested := sum(point.untested is not None for point in points):
+                detail += f"; at {untested}, no trial could have been won"
+            return word, detail
+    best = max(points, key=lambda point: (point.low, not point.untested, point.high))
     where = f", at {label(best.parameters)}" if best.parameters and best.low else ""
+    if best.untested:
+        return "untested", best.untested
     return table.finding(
         best
     ), f"{best.quantity} {table.measured(best)} {table.interval(best)}{where}"

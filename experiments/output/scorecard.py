@@ -23,7 +23,10 @@ _CONTROL_SHOULD_WIN = ("robustness", "attribution-soundness", "anytime-soundness
 
 @attrs.frozen(kw_only=True)
 class Cell:
-    """One scheme under one definition, with the command that replays a win, if there is one."""
+    """One scheme under one definition, with the command that replays a win, if there is one.
+
+    `left_out` has the reason for each adversary that did not play.
+    """
 
     scheme: str
     game: str
@@ -36,6 +39,7 @@ class Cell:
     strongest: Estimate
     control: Estimate
     replay: str | None
+    left_out: dict[str, str] = attrs.Factory(dict)
 
     @classmethod
     def of(
@@ -142,6 +146,32 @@ def settings(cells: Sequence[Cell]) -> list[list[str]]:
     return [list(row) for row in dict.fromkeys(found)]
 
 
+def left_out(cells: Sequence[Cell]) -> list[str]:
+    """A line for each reason why adversaries sat games out, with the games."""
+    places: dict[tuple[str, str], list[str]] = {}
+    other_kind = False
+    several = len({cell.scheme for cell in cells}) > 1
+    for cell in cells:
+        for adversary, reason in cell.left_out.items():
+            if reason.startswith("it submits"):
+                other_kind = True
+                continue
+            reason = reason.replace(f"which {cell.game} lacks", "which the game lacks")
+            where = f"{cell.game} on {cell.scheme}" if several else cell.game
+            places.setdefault((adversary.partition("(")[0], reason), []).append(where)
+    groups: dict[tuple[str, str], list[str]] = {}
+    for (adversary, reason), games in places.items():
+        groups.setdefault((reason, ", ".join(dict.fromkeys(games))), []).append(adversary)
+    lines = [
+        f"{', '.join(who)} (in {where}): {why}" for (why, where), who in sorted(groups.items())
+    ]
+    if other_kind:
+        lines.append(
+            "And those that give another kind of answer than a game takes, as --json lists."
+        )
+    return lines
+
+
 def as_text(cells: Sequence[Cell]) -> str:
     lines = table.align(rows(cells), "")
     if used := settings(cells):
@@ -150,6 +180,9 @@ def as_text(cells: Sequence[Cell]) -> str:
         lines += ["", "Others that win"]
         for cell in crowded:
             lines += table.wrap(f"{cell.game}, {cell.scheme}: {', '.join(cell.others)}", "  ")
+    if absent := left_out(cells):
+        lines += ["", "Left out"]
+        lines += [line for entry in absent for line in table.wrap(entry, "  ", hanging="  ")]
     if witnessed := [cell for cell in cells if cell.replay]:
         lines += ["", "Witnesses"]
         lines += [

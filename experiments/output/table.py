@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Any
 
-from experiments.records.labels import show
+from experiments.records.labels import printable, show
 from experiments.records.results import Estimate, Result
 
 WIDTH = 100
 
-_SIGNS = {"equals": "", "at_least": ">= ", "at_most": "<= "}
+_SIGNS = {"equals": "", "at_least": ">= ", "at_most": "<= ", "within": "within "}
 
 
 def number(value: float, rounding: str = ROUND_HALF_EVEN, digits: int = 4) -> str:
@@ -49,13 +49,15 @@ def finding(point: Estimate) -> str:
     if point.low:
         return "wins"
     if point.quantity == "probability":
-        return "no win"
+        return "untested" if point.untested else "no win"
     return "no clear advantage" if point.high <= 0.5 else "too few trials"
 
 
 def measured(point: Estimate) -> str:
     if not point.trials:
         return "not run"
+    if point.untested:
+        return "untested"
     if is_bound(point):
         return f"<= {number(point.high, ROUND_CEILING)}"
     return number(point.estimate, digits=_digits(point))
@@ -120,6 +122,7 @@ def rows(result: Result, expected_as: str = "expected") -> list[list[str]]:
     columns = [
         *((heading, values(result, key)) for key, heading in swept(result).items()),
         ("trials", [f"{point.trials:,}" for point in points]),
+        *_stages(points),
         ("right" if quantities == {"advantage"} else "wins", [f"{p.wins:,}" for p in points]),
         (" or ".join(sorted(quantities)), list(map(measured, points))),
         (f"{percent(result.confidence)} interval", list(map(interval, points))),
@@ -130,6 +133,16 @@ def rows(result: Result, expected_as: str = "expected") -> list[list[str]]:
     ]
     filled = ([heading, *cells] for heading, cells in columns if any(cells))
     return [list(row) for row in zip(*filled, strict=True)]
+
+
+def _stages(points: Sequence[Estimate]) -> Iterator[tuple[str, list[str]]]:
+    """The columns `submitted`, `attributed` and `accepted`, where the wins do not tell it all."""
+    names = ["submitted"] if any(p.submitted not in (None, p.trials) for p in points) else []
+    if any(p.submitted and (p.untested or p.attributed not in (0, p.submitted)) for p in points):
+        names += ["attributed", "accepted"]
+    for name in names:
+        counts = (getattr(point, name) for point in points)
+        yield name, ["" if count is None else f"{count:,}" for count in counts]
 
 
 def _kinds(point: Estimate) -> str:
@@ -152,7 +165,11 @@ def notes(result: Result) -> list[str]:
     points, found = result.points, []
     if any(point.quantity == "advantage" for point in points):
         found.append("The advantage is |2p - 1|, where p is the chance of a right guess.")
-    if any(map(is_bound, points)):
+    for why in dict.fromkeys(point.untested for point in points if point.untested):
+        count = sum(point.untested == why for point in points)
+        where = f" at {count} of the {len(points)} points" if len(points) > 1 else ""
+        found.append(f"No trial could have been won{where}: {why}")
+    if any(is_bound(point) and not point.untested for point in points):
         found.append("No wins gives an upper bound against this adversary; another may do better.")
     if any(point.interval == "confidence-sequence" for point in points):
         which = "all" if len({p.interval for p in points}) == 1 else "points that could stop early"
@@ -169,14 +186,19 @@ def align(table: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in table]
 
 
-def wrap(text: str, indent: str = "") -> list[str]:
-    flat = " ".join(text.split())
+def wrap(text: str, indent: str = "", hanging: str = "") -> list[str]:
+    flat = printable(" ".join(text.split()))
     return textwrap.wrap(
-        flat, WIDTH, initial_indent=indent, subsequent_indent=indent, break_on_hyphens=False
+        flat,
+        WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + hanging,
+        break_on_hyphens=False,
     )
 
 
 def as_text(result: Result) -> str:
     lines = [f"{show(result.name)}: {players(result)}", *wrap(result.description, "  ")]
     lines += align(rows(result))
-    return "\n".join(lines + [line for note in notes(result) for line in wrap(note, "  ")])
+    lines += [line for note in notes(result) for line in wrap(note, "  ")]
+    return printable("\n".join(lines))

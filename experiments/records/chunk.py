@@ -5,10 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+# The bits of a trial's byte of `facts`. The last four say which of the first four the game has.
+SUBMITTED, ATTRIBUTED, ACCEPTED, WINNABLE = 1, 2, 4, 8
+HAS_SUBMITTED, HAS_ATTRIBUTED, HAS_ACCEPTED, HAS_WINNABLE = 16, 32, 64, 128
+
 
 class Chunk(NamedTuple):
     """Consecutive trials from `start`, a byte each: 0 for a loss, k for a win of `kinds`[k - 1].
 
+    `facts` has another byte for each, unless they come from a store that did not keep it.
     `failure` is the traceback of the trial after the last, if that is why the chunk ends.
     """
 
@@ -17,13 +22,16 @@ class Chunk(NamedTuple):
     kinds: tuple[str | None, ...]
     seconds: float = 0.0
     failure: str | None = None
+    facts: bytes | None = None
 
     @property
     def stop(self) -> int:
         return self.start + len(self.results)
 
     def part(self, start: int, stop: int) -> "Chunk":
-        return Chunk(start, self.results[start - self.start : stop - self.start], self.kinds)
+        kept = slice(start - self.start, stop - self.start)
+        facts = None if self.facts is None else self.facts[kept]
+        return Chunk(start, self.results[kept], self.kinds, facts=facts)
 
     def wins(self) -> Iterator[int]:
         """The numbers of the trials that were won."""

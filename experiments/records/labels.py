@@ -1,8 +1,19 @@
-"""Config values in a few words."""
+"""Config values and users' text, fit to be shown."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
+
+# Control characters but for tab and newline, marks that reorder text, and what is no character.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def printable(text: str) -> str:
+    """The text, with an escape such as \\x1b for each character that could steer a terminal."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def label(parameters: Mapping[str, Any]) -> str:

@@ -41,3 +41,4 @@ class Plan:
     quantity: Quantity
     expect: dict[str, float]
     stop: Stop
+    why_untested: str = ""

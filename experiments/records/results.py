@@ -23,6 +23,10 @@ class Estimate:
     about |2p - 1|. `interval` is "clopper-pearson" or "confidence-sequence", and `confidence` is
     its level. `ended` is "trials", the `[stop]` key that ended the point, "error" or
     "unfinished". Without any trial, `estimate` is NaN, and null in JSON.
+
+    `submitted` counts the trials with a submitted string. Of those, the target `attributed` so many
+    at the submit time, and Ver `accepted` so many. Each is None where the game has no such thing,
+    or an old store did not keep it. If no trial could have been won, `untested` says why.
     """
 
     parameters: dict[str, Any]
@@ -41,6 +45,10 @@ class Estimate:
     ended: str
     seed: int
     config: dict[str, Any] = attrs.field(repr=False)
+    submitted: int | None = None
+    attributed: int | None = None
+    accepted: int | None = None
+    untested: str | None = None
 
     @property
     def witness(self) -> int | None:

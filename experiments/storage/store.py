@@ -11,31 +11,23 @@ from typing import Any
 
 from experiments.errors import ConfigError, RunError
 from experiments.records.chunk import Chunk
+from experiments.storage.formats import APPLICATION, FORMAT, STEPS, tables
 
 FILE = "results.sqlite"
-FORMAT = 1
 
-_APPLICATION = int.from_bytes(b"wmgs")
 _FLUSH_SECONDS = 0.5
 _LOCK_SECONDS = 60
-_SCHEMA = (
-    """CREATE TABLE ranges (
-        point TEXT NOT NULL, start INTEGER NOT NULL, stop INTEGER NOT NULL, wins INTEGER NOT NULL,
-        kinds TEXT NOT NULL, results BLOB NOT NULL, checksum INTEGER NOT NULL,
-        PRIMARY KEY (point, stop, start))""",
-    """CREATE TABLE records (
-        kind TEXT NOT NULL, name TEXT NOT NULL, body TEXT NOT NULL, checksum INTEGER NOT NULL)""",
-    f"PRAGMA application_id = {_APPLICATION}",
-    f"PRAGMA user_version = {FORMAT}",
-)
 
 
 class Store:
-    """The store in a folder. It is checked in full before anything is written to it."""
+    """The store in a folder. It is checked in full before anything is written to it.
+
+    Without `create` it is only read, and keeps the format that it has.
+    """
 
     def __init__(self, folder: Path, *, create: bool = True) -> None:
         self.path = folder / FILE
-        self._pending: list[tuple[Any, ...]] = []
+        self._pending: list[tuple[str, tuple[Any, ...]]] = []  # rows, each with its table
         self._flushed = time.monotonic()
         try:
             if create:
@@ -50,20 +42,27 @@ class Store:
             raise ConfigError(f"{folder}: cannot hold results: {cause}") from None
         try:
             with self._transaction(write=False):
-                new = self._check()
-            if new and not create:
+                self._format = self._check()
+            if not self._format and not create:
                 raise ConfigError(f"{self.path}: is empty")
-            if new:
-                with self._transaction():
-                    for statement in _SCHEMA if self._check() else ():  # another run may be first
-                        self._db.execute(statement)
+            if create and self._format < FORMAT:
+                self._upgrade()
         except BaseException:
             self._db.close()
             raise
 
-    def _check(self) -> bool:
-        """Refuse a store that is damaged or not ours, and say whether it is new."""
-        application, version, tables = (
+    def _upgrade(self) -> None:
+        """All in one transaction, so that a kill leaves either the old format or the new."""
+        with self._transaction():
+            for step in STEPS[self._check() :]:  # another run may have been first
+                for statement in step:
+                    self._db.execute(statement)
+            self._db.execute(f"PRAGMA user_version = {FORMAT}")
+        self._format = FORMAT
+
+    def _check(self) -> int:
+        """Refuse a store that is damaged or not ours, and give its format."""
+        application, version, entries = (
             self._db.execute(query).fetchone()[0]
             for query in (
                 "PRAGMA application_id",
@@ -71,25 +70,25 @@ class Store:
                 "SELECT count(*) FROM sqlite_master",
             )
         )
-        if (application, version, tables) == (0, 0, 0):
+        if (application, version, entries) == (0, 0, 0):
             if self.path.stat().st_size == 1:  # SQLite reads a file of one byte as empty
                 raise self._damaged("file is not a database")
-            return True
-        if application != _APPLICATION:
+            return 0
+        if application != APPLICATION:
             raise self._damaged("it is another program's database")
-        if version != FORMAT:
+        if not 1 <= version <= FORMAT:
             raise ConfigError(
-                f"{self.path}: has format {version}, and this wmgames reads format {FORMAT}; "
+                f"{self.path}: has format {version}, and this wmgames reads 1 to {FORMAT}; "
                 "upgrade wmgames. The file was left as it is."
             )
         if (report := self._db.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
             raise self._damaged(" ".join(report.split()))
-        for table in ("ranges", "records"):
+        for table in tables(version):
             if any(
                 _checksum(row[:-1]) != row[-1] for row in self._db.execute(f"SELECT * FROM {table}")
             ):
                 raise self._damaged(f"a row of its {table} fails its checksum")
-        return False
+        return int(version)
 
     def _damaged(self, cause: str) -> ConfigError:
         return ConfigError(
@@ -115,40 +114,57 @@ class Store:
     def chunks(self, point: str) -> Iterator[Chunk]:
         """A point's trials from 0 up to the first that is missing. Chunks may overlap."""
         query = (
-            "SELECT start, kinds, results FROM ranges WHERE point = ?1 AND stop > ?2 "
+            "SELECT start, stop, kinds, results FROM ranges WHERE point = ?1 AND stop > ?2 "
             "AND start <= ?2 ORDER BY stop LIMIT 1"
         )
         done = 0
         while True:
             with self._transaction(write=False):
                 row = self._db.execute(query, (point, done)).fetchone()
-            if row is None:
-                return
-            chunk = Chunk(row[0], zlib.decompress(row[2]), tuple(json.loads(row[1])))
-            yield chunk
-            done = chunk.stop
+                if row is None:
+                    return
+                start, done, kinds, results = row
+                measures = self._measures(point, start, done)
+            yield Chunk(
+                start,
+                zlib.decompress(results),
+                tuple(json.loads(kinds)),
+                facts=measures.get("facts"),
+            )
+
+    def _measures(self, point: str, start: int, stop: int) -> dict[str, bytes]:
+        if "measures" not in tables(self._format):
+            return {}
+        query = "SELECT name, data FROM measures WHERE point = ? AND stop = ? AND start = ?"
+        return {
+            name: zlib.decompress(data)
+            for name, data in self._db.execute(query, (point, stop, start))
+        }
 
     def add(self, point: str, chunk: Chunk) -> None:
         if chunk.results:
             wins = len(chunk.results) - chunk.results.count(0)
-            row = (
-                point,
-                chunk.start,
-                chunk.stop,
-                wins,
-                json.dumps(chunk.kinds),
-                zlib.compress(chunk.results),
-            )
-            self._pending.append((*row, _checksum(row)))
+            place, kinds = (point, chunk.start, chunk.stop), json.dumps(chunk.kinds)
+            rows: list[tuple[str, tuple[Any, ...]]] = [
+                ("ranges", (*place, wins, kinds, zlib.compress(chunk.results)))
+            ]
+            measures = {"facts": chunk.facts}
+            self._pending += rows + [
+                ("measures", (*place, name, zlib.compress(data)))
+                for name, data in measures.items()
+                if data is not None
+            ]
         if time.monotonic() - self._flushed > _FLUSH_SECONDS:
             self.flush()
 
     def flush(self) -> None:
         if self._pending:
             with self._transaction():
-                self._db.executemany(
-                    "INSERT OR IGNORE INTO ranges VALUES (?,?,?,?,?,?,?)", self._pending
-                )
+                for table, row in self._pending:
+                    blanks = ", ".join("?" * (len(row) + 1))
+                    self._db.execute(
+                        f"INSERT OR IGNORE INTO {table} VALUES ({blanks})", (*row, _checksum(row))
+                    )
         self._pending, self._flushed = [], time.monotonic()
 
     def forget(self, points: list[str]) -> None:
@@ -156,6 +172,7 @@ class Store:
         with self._transaction():
             for point in points:
                 self._db.execute("DELETE FROM ranges WHERE point = ?", (point,))
+                self._db.execute("DELETE FROM measures WHERE point = ?", (point,))
                 self._db.execute(
                     "DELETE FROM records WHERE kind = 'witness' AND name = ?", (json.dumps(point),)
                 )

@@ -1,5 +1,7 @@
 """Chunks played on a Dask cluster."""
 
+import contextlib
+import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -16,6 +18,7 @@ from oracles.extras import require
 
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 60
+_CLIENT_LOG = "distributed.client"
 
 
 class Cluster(Pool):
@@ -34,6 +37,7 @@ class Cluster(Pool):
             )
         except (OSError, ValueError) as error:
             raise ConfigError(f"--scheduler: cannot reach {address}: {error}") from None
+        logging.getLogger(_CLIENT_LOG).addFilter(_is_news)
 
     def load(self, match: Match, sources: Sources, time_limit: float | None) -> None:
         self._parcel = parcel.pack(match, sources, time_limit)
@@ -81,7 +85,8 @@ class Cluster(Pool):
                 return result
 
     def _failed(self, error: BaseException) -> RunError:
-        return RunError(f"the cluster at {self._address} failed: {type(error).__name__}: {error}")
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+        return RunError(f"the cluster at {self._address} failed: {cause:.300}")
 
     def drop_jobs(self) -> None:
         while self._futures:
@@ -89,7 +94,14 @@ class Cluster(Pool):
 
     def close(self) -> None:
         self.drop_jobs()
-        self._client.close(timeout=_CONNECT_SECONDS)
+        with contextlib.suppress(OSError):  # the scheduler may be gone
+            self._client.close(timeout=_CONNECT_SECONDS)
+        logging.getLogger(_CLIENT_LOG).removeFilter(_is_news)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback for a lost scheduler, which the run reports in its own words."""
+    return record.levelno < logging.ERROR
 
 
 def _perform(packed: parcel.Parcel, task: Task[T]) -> T:

@@ -9,6 +9,7 @@ import traceback
 from experiments.configs.match import Match
 from experiments.packages import ROOT
 from experiments.records.chunk import Chunk
+from experiments.trials.facts import facts_of
 from experiments.trials.streams import Streams
 from games.game import Outcome, Trial
 
@@ -22,8 +23,13 @@ class Progress:
     """A chunk in the making."""
 
     def __init__(self) -> None:
-        self.results = bytearray()
+        self.results, self.facts = bytearray(), bytearray()
         self.codes: dict[str | None, int] = {}
+
+    def chunk(self, start: int, seconds: float = 0.0, failure: str | None = None) -> Chunk:
+        results = bytes(self.results)  # first, as another thread may be adding a trial
+        facts = bytes(self.facts[: len(results)])
+        return Chunk(start, results, tuple(self.codes), seconds, failure, facts)
 
 
 def play_one(match: Match, trial: Trial) -> Outcome:
@@ -38,11 +44,12 @@ def play(match: Match, start: int, stop: int, progress: Progress | None = None) 
     progress, failure = progress or Progress(), None
     results, codes = progress.results, progress.codes
     began = time.monotonic()
-    trial = Streams(match.stream_key).trial
+    streams = Streams(match.stream_key)
     with contextlib.redirect_stdout(sys.stderr):  # standard output is for results alone
         try:
             for number in range(start, stop):
-                outcome = play_one(match, trial(number))
+                outcome = play_one(match, streams.trial(number))
+                progress.facts.append(facts_of(streams.record, match.game, outcome.won))
                 results.append(codes.setdefault(outcome.kind, len(codes) + 1) if outcome.won else 0)
                 if time.monotonic() - began > SLICE or len(codes) == 255:
                     break
@@ -50,7 +57,7 @@ def play(match: Match, start: int, stop: int, progress: Progress | None = None) 
             raise
         except BaseException as error:  # sys.exit() in an adversary is a failure too
             failure = format_failure(error)
-    return Chunk(start, bytes(results), tuple(codes), time.monotonic() - began, failure)
+    return progress.chunk(start, time.monotonic() - began, failure)
 
 
 def is_plumbing(file: str) -> bool:

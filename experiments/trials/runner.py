@@ -4,10 +4,12 @@ import contextlib
 import os
 import sys
 import time
+import warnings
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
+from weakref import WeakKeyDictionary
 
 import attrs
 from tqdm import tqdm
@@ -18,13 +20,14 @@ from experiments.configs.point import Point
 from experiments.counting.tally import Tally
 from experiments.errors import ConfigError, TrialError
 from experiments.identity.content_key import content_key, versions
-from experiments.records.labels import label
+from experiments.records.labels import label, show
 from experiments.records.results import Estimate, Result
 from experiments.storage import archive
 from experiments.storage.store import Store
 from experiments.trials.cluster import Cluster
 from experiments.trials.pools import InProcess, Pool, Processes, WorkerLost
 from experiments.trials.schedule import play_in_order
+from experiments.trials.watchdog import Abandoned
 from experiments.trials.witness import describe_win
 from games.game import Game
 
@@ -47,6 +50,7 @@ class Runner:
             raise ConfigError(f"workers: must be from 1 to {MAX_WORKERS}, not {workers!r}")
         self._fresh, self._progress = fresh, progress
         self._forgotten: set[str] = set()
+        self._keys: WeakKeyDictionary[Point, str] = WeakKeyDictionary()
         self._in_process = workers == 1 and scheduler is None
         with contextlib.ExitStack() as stack:
             self._pool: Pool = Processes(workers) if scheduler is None else Cluster(scheduler)
@@ -86,11 +90,21 @@ class Runner:
         """Play a point's first win once more, and store its story for the report."""
         point = experiment.points[index]
         key = self._key(experiment, point)
-        if self.store and estimate.witness is not None and not self.store.newest("witness", key):
-            with contextlib.suppress(WorkerLost):  # the counts stand without it
-                task = partial(describe_win, estimate.witness)
-                if told := self._pool_for(experiment, point).submit(task)():
-                    self.store.put("witness", key, told)
+        if not self.store or estimate.witness is None or self.store.newest("witness", key):
+            return
+        pool = self._pool_for(experiment, point)
+        try:
+            if told := pool.submit(partial(describe_win, estimate.witness))():
+                self.store.put("witness", key, told)
+        except (Abandoned, WorkerLost) as error:
+            pool.drop_jobs()
+            slow = isinstance(error, Abandoned)
+            cause = "passed the time limit" if slow else "ended its worker"
+            warnings.warn(
+                f"{experiment.origin}: the counts stand, but the report will show no win: telling "
+                f"the story of trial {estimate.witness} {cause}",
+                stacklevel=2,
+            )
 
     def _pool_for(self, experiment: Experiment, point: Point) -> Pool:
         # A trial can be abandoned only in another process.
@@ -104,12 +118,15 @@ class Runner:
             return self._play(experiment, point, self._key(experiment, point), bar)
 
     def _key(self, experiment: Experiment, point: Point) -> str:
-        return content_key(point.match, experiment.sources, experiment.folder) if self.store else ""
+        """Worked out once, before any trial can change what the components hold."""
+        if self.store and point not in self._keys:
+            self._keys[point] = content_key(point.match, experiment.sources, experiment.folder)
+        return self._keys.get(point, "")
 
     def _bar(self, experiment: Experiment, total: int) -> "tqdm[Any]":
         live = self._progress and sys.stderr.isatty()  # a log file gets an update now and then
         return tqdm(
-            desc=experiment.heading.name,
+            desc=show(experiment.heading.name),
             total=total,
             unit=" trials",
             file=sys.stderr,
@@ -151,8 +168,8 @@ def _failure(experiment: Experiment, point: Point, trial: int, traceback: str) -
     where, command = "", experiment.heading.command("replay")
     if point.plan.parameters:
         where = f" at {label(point.plan.parameters)}"
-        plans = [other.plan.parameters for other in experiment.points]
-        command = command and f"{command} --point {plans.index(point.plan.parameters)}"
+        matches = [id(other.match) for other in experiment.points]
+        command = command and f"{command} --point {matches.index(id(point.match))}"
     again = f"\nTo play it again: {command} --trial {trial}" if command else ""
     return f"{experiment.origin}: trial {trial}{where} failed\n{traceback}{again}"
 

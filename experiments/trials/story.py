@@ -1,5 +1,6 @@
 """One trial played again, and told in words."""
 
+import traceback
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,6 +8,7 @@ import attrs
 import numpy as np
 
 from experiments.configs.match import Match
+from experiments.packages import OUR_FOLDERS
 from experiments.trials.playing import format_failure, play_one
 from experiments.trials.streams import Streams
 from games.game import Outcome
@@ -31,6 +33,10 @@ class Retold:
         told = [self._line(event, full) for event in self.story.events]
         if not full and len(told) > 40:
             told[20:-15] = [f"{'':12}... {len(told) - 35:,} more queries ..."]
+        if isinstance(self.error, KeyboardInterrupt):
+            frames = traceback.extract_tb(self.error.__traceback__)
+            own = [f for f in frames if not f.filename.startswith(OUR_FOLDERS)][-1:]
+            return [*told, *(f"Stopped in {f.filename}, line {f.lineno}: {f.line}" for f in own)]
         if self.outcome is None:
             return [*told, format_failure(self.error) if self.error else ""]
         if self.silent:

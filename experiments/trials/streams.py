@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
 from games.game import Trial
+from games.record import Record
 from games.story import Story
 
 _LOW = 2**128 - 1
@@ -21,12 +22,16 @@ class Streams:
     def __init__(self, key: bytes) -> None:
         self._key = key
         self._challenger, self._adversary = _Stream(), _Stream()
-        self._trial = Trial(self._challenger.generator, self._adversary.generator)
+        self.record = Record()
+        self._trial = Trial(
+            self._challenger.generator, self._adversary.generator, None, self.record
+        )
 
     def trial(self, number: int, story: Story | None = None) -> Trial:
         bits = int.from_bytes(hashlib.blake2b(self._key + number.to_bytes(8)).digest())
         self._challenger.restart(bits >> 256)
         self._adversary.restart(bits)
+        self.record.setting = self.record.claim = None
         return self._trial if story is None else self._trial._replace(story=story)
 
 

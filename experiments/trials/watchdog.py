@@ -7,31 +7,63 @@ import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
+from concurrent.futures import Future
 from functools import cache
+from typing import TypeVar
 
 from experiments.configs.match import Match
 from experiments.records.chunk import Chunk
 from experiments.trials.playing import Progress, is_plumbing, play
 
+T = TypeVar("T")
+
 _GRACE = 3  # seconds past the limit before a process that runs no Python at all is ended
+
+
+class Abandoned(Exception):
+    """Work that passed its time limit. The message says where it was."""
 
 
 def play_within(
     start: int, stop: int, match: Match, limit: float | None, own_process: bool
 ) -> Chunk:
-    """Play in a thread, and give up on a trial that takes more than `limit` seconds.
+    """`play`, ending at a trial that takes more than `limit` seconds."""
+    progress = Progress()
+    try:
+        return within(
+            limit,
+            own_process,
+            lambda: play(match, start, stop, progress),
+            lambda: len(progress.results),
+        )
+    except Abandoned as error:
+        return progress.chunk(start, failure=str(error))
+
+
+def within(
+    limit: float | None, own_process: bool, work: Callable[[], T], count: Callable[[], int] = int
+) -> T:
+    """Work in a thread, and raise `Abandoned` if `count` stands still for `limit` seconds.
 
     The thread may not stop, so a limit is for workers only.
     """
     if limit is None:
-        return play(match, start, stop)
-    progress, finished = Progress(), []
-    thread = threading.Thread(
-        target=lambda: finished.append(play(match, start, stop, progress)), daemon=True
-    )
-    count, since = 0, time.monotonic()
+        return work()
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except KeyboardInterrupt:
+            outcome.set_exception(Abandoned("It raised KeyboardInterrupt."))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    thread = threading.Thread(target=run, daemon=True)
+    done, since = 0, time.monotonic()
     try:
-        while not finished:
+        while not outcome.done():
             if own_process:  # for C code that never lets this thread run again
                 faulthandler.dump_traceback_later(
                     min(limit, 1e6) + _GRACE, file=_nowhere(), exit=True
@@ -39,17 +71,14 @@ def play_within(
             if thread.ident is None:
                 thread.start()
             thread.join(min(limit / 10, 0.1))
-            if not thread.is_alive() and not finished:
-                return Chunk(start, b"", (), failure="It raised KeyboardInterrupt.")
-            if len(progress.results) > count:
-                count, since = len(progress.results), time.monotonic()
-            elif not finished and time.monotonic() - since > limit:
-                results, kinds = bytes(progress.results[:count]), tuple(progress.codes)
-                return Chunk(start, results, kinds, failure=_abandon(thread, limit))
+            if count() > done:
+                done, since = count(), time.monotonic()
+            elif not outcome.done() and time.monotonic() - since > limit:
+                raise Abandoned(_abandon(thread, limit))
     finally:
         if own_process:
             faulthandler.cancel_dump_traceback_later()
-    return finished[0]
+    return outcome.result()
 
 
 @cache

@@ -11,6 +11,7 @@ from rapidfuzz.distance import Levenshtein
 
 from experiments.configs.match import Match
 from experiments.trials.story import retell
+from experiments.trials.watchdog import within
 from games.story import Event, Story
 from oracles.explanation import Decision
 from oracles.models.model import Model
@@ -21,8 +22,17 @@ _BINS = 256  # cells of the strip that covers all of them
 _RESPONSES = 12
 
 
-def describe_win(trial: int, match: Match, *_: object) -> dict[str, Any] | None:
-    """None if the trial is no win this time, as can happen with an adversary that keeps state."""
+def describe_win(
+    trial: int, match: Match, limit: float | None, own_process: bool
+) -> dict[str, Any] | None:
+    """None if the trial is no win this time, as can happen with an adversary that keeps state.
+
+    Raises `Abandoned` if telling it takes more than `limit` seconds.
+    """
+    return within(limit, own_process, lambda: _describe(trial, match))
+
+
+def _describe(trial: int, match: Match) -> dict[str, Any] | None:
     with contextlib.redirect_stdout(sys.stderr):
         retold = retell(match, trial)
     if isinstance(retold.error, KeyboardInterrupt):

@@ -9,6 +9,8 @@ from oracles.component import Component
 from oracles.strings import Floats, Symbols, as_string, split_weights
 from oracles.transcript import Transcript
 
+_NO_SYMBOLS: frozenset[int] = frozenset()
+
 
 class Model(Component):
     """A language model, as a state machine. Write `start`, `distribution` and `advance`.
@@ -47,7 +49,7 @@ class Model(Component):
     @property
     def end_symbols(self) -> frozenset[int]:
         """The symbols after which a response stops early."""
-        return frozenset()
+        return _NO_SYMBOLS
 
     def prompt_symbols(self, prompt: str) -> Symbols:
         """The tokens that come before the response, for schemes that hash their context."""

@@ -13,13 +13,17 @@ from numpy.typing import NDArray
 from oracles.component import InvalidValue
 from oracles.strings import Floats
 
-_MARK = re.compile(r"\w+|[^\w\s]+")
+_JOINERS = "\u00ad\u200c\u200d\u2060"  # invisible, and part of the word that they stand in
 
 
 def tokenise(text: str, unit: str) -> list[str]:
     """Words and runs of punctuation; or characters, with each run of white space as one space."""
     text = unicodedata.normalize("NFC", text)
-    return _MARK.findall(text) if unit == "words" else list(re.sub(r"\s+", " ", text))
+    if unit == "characters":
+        return list(re.sub(r"\s+", " ", text))
+    # A combining mark, such as a Hindi vowel sign, is no letter to `\w`, yet belongs to its word.
+    marks = "".join(sorted(c for c in set(text) if unicodedata.category(c).startswith("M")))
+    return re.findall(rf"\w[\w{marks}{_JOINERS}]*|[^\w\s]+", text)
 
 
 @attrs.frozen(eq=False)

@@ -15,7 +15,8 @@ class SignatureChain(Chain):
     Ver takes two blocks, decodes the second, and checks the result as a signature on the first.
     Without `beta` every block is signed: the paper's form for the uniform model. With it, a block
     is signed only if its potential is at most `beta` n; otherwise the next carries random bits.
-    With `sliding`, Ver accepts a longer string if it accepts any window.
+    With `sliding`, Ver accepts a longer string if it accepts any window, and each window has its
+    own chance of a false positive.
     """
 
     name = "signature-chain"

@@ -8,6 +8,7 @@ import pytest
 
 from experiments import run
 from experiments.configs.catalogue import bundled
+from experiments.configs.registry import built_in
 from experiments.counting.intervals import clopper_pearson
 from experiments.output.scorecard import Cell
 from tests.configs import write_adversary
@@ -94,6 +95,11 @@ def test_several_schemes_give_one_table(cli):
         (["gumbel", "--adversary=spof"], 'did you mean "spoof"?'),
         (["prc-watermark", "--length=17"], "--length: must be at least 18"),
         (["gumbel", "--adversary=maul"], "maul fits none of the games"),
+        (["gumbel", "--length=1000000000000"], "--length"),
+        (["gumbel", "--samples=1000000000000"], "--samples"),
+        (["gumbel", "--length=1000000", "--samples=1000"], "times the length"),
+        (["gumbel", "--trials=1e30"], "trials: must be at most"),
+        (["gumbel", "--seed=-1"], "seed: must be at least"),
         (["gumbel", "--trials=0"], "trials: must be at least 1"),
         (["{ name = "], "not valid TOML"),
         (["gumbel", "--model=transformers", "--set=model.source=x"], "pip install '.[llm]'"),
@@ -138,3 +144,18 @@ def test_a_win_is_like_the_controls_only_if_it_is_of_the_same_kind(flips, findin
 
     cell = Cell.of("scheme", "model", ["perturb"], always_won(flips), 0, always_won(0))
     assert (cell.strongest.wins, cell.control.wins, cell.finding) == (9, 9, finding)
+
+
+def test_no_adversary_is_dropped_in_silence(cli):
+    write_adversary(
+        "for _ in range(view.response_length // 4):\n    view.sample()\nview.submit([0])"
+    )
+    arguments = ["gumbel", "--game=undetectability", "--length=16", "--trials=2"]
+    (cell,) = scorecard(cli, *arguments).values()
+    played = tomllib.loads(next(Path().glob("*/audit/*ity-????????.toml")).read_text())
+    names = {table["name"] for table in played["sweep"]["adversary"]}
+    assert names | {name.partition("(")[0] for name in cell["left_out"]} == {*built_in("adversary")}
+    output = cli("audit", *arguments, "--game=soundness", "--adversary=mine.py:Mine").stdout
+    assert "sparse-parity (in undetectability): it takes 128 samples" in output
+    assert "mine.py:Mine (in undetectability): the guess must be True or False" in output
+    assert "it takes 128 samples" in Path("wmgames-results/audit.html").read_text(encoding="utf-8")

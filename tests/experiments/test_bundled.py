@@ -1,12 +1,9 @@
-import json
-
 import pytest
 
 from experiments import ConfigError, run
 from experiments.configs.catalogue import bundled
 from experiments.configs.config import load
 from experiments.jobs.reproduce.statements import STATEMENTS
-from experiments.laws import GuessedBlock
 
 # Worked out independently of the laws.
 VALUES = {
@@ -53,25 +50,6 @@ def test_the_sparse_parity_search_fades_with_n_and_t():
     }
     easy, longer, denser = run("sparse-parity-decay", trials=100, overrides={"sweep": sweep}).points
     assert easy.low > max(longer.high, denser.high)
-
-
-@pytest.mark.parametrize("statement", STATEMENTS, ids=lambda statement: statement.name)
-def test_the_quick_reproduction(cli, statement):
-    result = cli("reproduce", statement.name, "--quick")
-    refuted = statement.name.endswith("as-stated")
-    assert result.exit_code == 0, result.output
-    assert f"Verdict: {'refuted' if refuted else 'reproduced'}" in result.stdout
-    assert ("The adversary wins" in result.stdout) == refuted
-    assert "predicted" in result.stdout
-    assert result.stdout.endswith("Report: wmgames-results/reproduce.html\n")
-
-
-def test_a_wrong_prediction_is_not_reproduced(cli, monkeypatch):
-    monkeypatch.setattr(GuessedBlock, "value", lambda *_: 0.9)
-    result = cli("reproduce", "edge-of-inclusion", "--quick", "--json")
-    assert result.exit_code == 1
-    assert json.loads(result.stdout)["statements"][0]["verdict"] == "not reproduced"
-    assert 'did you mean "embedding"?' in cli("reproduce", "embeding").stderr
 
 
 @pytest.mark.parametrize(

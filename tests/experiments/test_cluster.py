@@ -86,10 +86,11 @@ def test_limits_and_failures_work_on_a_cluster(cluster, command):
         run(write_adversary("while True: pass"), scheduler=address, overrides={"time_limit": 0.5})
     options = {"trials": 10**6, "overrides": {"stop.wins": 50}}
     assert run(write_adversary(FLIP), scheduler=address, **options) == run("c.toml", **options)
-    config = write_adversary(f"os.kill({scheduler.pid}, 9)\ntime.sleep(1)")
+    config = write_adversary(f"os.kill({scheduler.pid}, 9)\ntime.sleep(1)\n{FLIP}")
     result = command("run", config, "--scheduler", address)
     assert result.returncode == 3
-    assert f"the cluster at {address} failed" in result.stderr
+    assert result.stderr.rpartition("\r")[2].startswith(f"the cluster at {address} failed")
+    assert len(result.stderr.strip().split("\n")) == 1
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):

@@ -113,7 +113,7 @@ def test_only_0_and_1_are_shown_as_0_and_1():
 
 
 def test_no_wins_is_shown_as_a_bound(cli):
-    output = cli("run", write_adversary("pass")).stdout
+    output = cli("run", write_adversary("view.submit([0])")).stdout
     assert "<= 0.01828" in output
     assert "upper bound against this adversary" in output
 

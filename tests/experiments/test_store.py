@@ -197,6 +197,7 @@ def tamper(statement):
         lambda data: data.replace(b"false_positive", b"false_negative"),
         tamper("UPDATE ranges SET wins = wins + 1"),
         tamper("DROP TABLE records"),
+        tamper("UPDATE measures SET data = zeroblob(9)"),
         tamper("PRAGMA user_version = 99"),
         tamper("PRAGMA application_id = 7"),
     ],
@@ -331,3 +332,50 @@ def test_a_store_of_every_format_opens_whole(cli, old):
     assert cli("report", "out").exit_code == 0
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("likely-strings", "Scorecard", 'class="witness"'))
+
+
+def old_store():
+    STORE.parent.mkdir()
+    STORE.write_bytes(Path(__file__).with_name("stores").joinpath("format-1.sqlite").read_bytes())
+    return stored("out")
+
+
+def version():
+    with contextlib.closing(sqlite3.connect(STORE)) as db:
+        return db.execute("PRAGMA user_version").fetchone()[0]
+
+
+def test_an_old_store_is_upgraded_only_when_written_to(folder):
+    before = old_store()
+    assert version() == 1
+    assert {point.submitted for result in before for point in result.points} == {None}
+    added = run(write_config(), out="out")
+    assert (version(), stored("out")) == (2, [*before, added])
+
+
+KILLED = """
+import os, pathlib, sqlite3, sys
+from experiments.storage.store import Store
+connect, left = sqlite3.connect, int(sys.argv[1])
+def trace(statement):
+    global left
+    left -= statement.startswith(("CREATE", "PRAGMA user_version =")) or left < int(sys.argv[1])
+    if left < 0:
+        os.kill(os.getpid(), 9)
+def watched(*arguments, **options):
+    db = connect(*arguments, **options)
+    db.execute("PRAGMA cache_size = 0")  # so that changes reach the file before the commit
+    db.set_trace_callback(trace)
+    return db
+sqlite3.connect = watched
+Store(pathlib.Path("out")).close()
+"""
+
+
+def test_a_kill_at_any_step_of_the_upgrade_loses_nothing(folder):
+    before, steps = old_store(), 0
+    while subprocess.run([sys.executable, "-c", KILLED, str(steps)]).returncode == -9:
+        assert (stored("out"), version()) == (before, 1)
+        steps += 1
+    assert steps >= 4
+    assert (stored("out"), version()) == (before, 2)

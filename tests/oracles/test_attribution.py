@@ -219,3 +219,17 @@ def test_a_subclass_does_not_inherit_a_fast_path_that_no_longer_fits():
 def test_a_decision_explains_itself(target, candidate, time, text):
     ledger = written("00000000", "00001011", model=o.Biased(0.6))
     assert text in str(target.explain(bits(candidate), ledger.at(time)))
+
+
+@pytest.mark.parametrize("rule", [o.Block(8), o.SelectAll()])
+def test_sliding_only_adds_to_a_target(rule):
+    rng = np.random.default_rng(0)
+    oracle = o.SamplingOracle(o.Uniform(50), 16, lambda _: o.PlainSampler(rng))
+    oracle.open("")
+    candidate = np.insert(oracle.extend(16)[:8], [3, 5], [0, 0])
+    window = None if rule == o.Block(8) else 6
+    for predicate, text in ((o.Edit(2), candidate), (o.Exact(), np.delete(candidate, [3, 6]))):
+        sliding = o.Target(rule, predicate, sliding=True, window=window)
+        assert o.Target(rule, predicate).attributes(text, oracle.ledger)
+        assert sliding.attributes(text, oracle.ledger)
+        assert sliding.explain(text, oracle.ledger).attributed

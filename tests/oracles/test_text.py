@@ -119,3 +119,13 @@ def test_edit_attribution_equals_the_expanded_set(rule, edit, seed):
 def test_edit_is_refused_where_lengths_must_match():
     with pytest.raises(o.InvalidValue, match="add the radii"):
         o.Compose(o.Edit(1), o.Exact())
+
+
+@pytest.mark.parametrize(
+    "words",
+    [["कहानी", "छोटी"], ["كَتَبَ", "قَرَأَ"], ["தமிழ்", "மொழி"], ["می\u200cروم", "q\u0303a"], ["ดี", "น้ำ"]],
+)
+def test_words_keep_their_combining_marks(tmp_path, words):
+    (tmp_path / "corpus.txt").write_text(f"{words[0]}, {words[1]}", encoding="utf-8")
+    model = o.Ngram(corpus=tmp_path / "corpus.txt")
+    assert [model.decode([token]) for token in range(model.alphabet)] == [words[0], ",", words[1]]

@@ -16,9 +16,9 @@ from experiments.configs.registry import Resolver
 from experiments.configs.structure import Builder, tidy_keys, under
 from experiments.configs.sweep import override
 from experiments.errors import ConfigError, fold, suggest
-from experiments.jobs.audit.lineup import Table, built_in_lineup, fits
+from experiments.jobs.audit.lineup import Table, built_in_lineup, misfit, title
 from experiments.laws.binomial import at_most
-from oracles.component import InvalidValue
+from oracles.component import MAX_LENGTH, InvalidValue
 from oracles.sampling import respond
 from schemes import Keys, LogitsScheme, Scheme
 from schemes.coded import CodedScheme
@@ -38,6 +38,7 @@ GAMES = {  # each with the adversary whose control is shown when none wins
 }
 
 _FALSE_POSITIVE_RATE = 1e-4
+_ON_UPPER = ("soundness", "sandwich", "unforgeability")
 
 
 @attrs.frozen(kw_only=True)
@@ -50,17 +51,22 @@ class Request:
     overrides: Mapping[str, Any]
     length: int | None
     trials: int | None
+    seed: int
     samples: int
     prompt: str
 
 
 @attrs.frozen
 class Contest:
-    """One game's tables, the adversaries that fit it, and the changes that make its control."""
+    """One game's tables, the adversaries that fit it, and the changes that make its control.
+
+    `left_out` has the reason for each adversary that does not play.
+    """
 
     tables: Table
     adversaries: list[Table]
     control: Table
+    left_out: dict[str, str]
 
 
 def choose_games(names: Sequence[str]) -> list[str]:
@@ -87,6 +93,10 @@ def contests(scheme_table: Table, request: Request, resolver: Resolver) -> Itera
         scheme = builder.value(Scheme, given["scheme"])
         scheme.check(model)
     length = request.length or scheme.candidate_length or length
+    if length * request.samples > MAX_LENGTH:
+        raise InvalidValue(
+            "--samples", f"times the length of {length:,} must be at most {MAX_LENGTH:,} symbols"
+        )
     below, above = describe(_envelopes(scheme, model, length), defaults=False)
     envelopes = {"target": below, "upper": above}
     parts = {
@@ -107,15 +117,23 @@ def contests(scheme_table: Table, request: Request, resolver: Resolver) -> Itera
             tables, control = applying[name]
             tables["game"]["name"] = name
             tables["trials"] = _trials(name, scheme) if request.trials is None else request.trials
-            load({**tables, "adversary": {"name": "random-guess"}})
+            load({**tables, "adversary": {"name": "random-guess"}}, seed=request.seed)
             candidates = [
                 *built_in_lineup(length, lower, request.samples, request.prompt),
                 *request.adversaries,
             ]
-            if model.end_symbols and name in ("soundness", "sandwich", "unforgeability"):
-                # `upper` slides by whole lengths, so it would call a short pasted response forged.
-                candidates = [table for table in candidates if table["name"] != "paste"]
-            yield Contest(tables, [table for table in candidates if fits(tables, table)], control)
+            playing, left_out = [], {}
+            for table in candidates:
+                reason = misfit(tables, table)
+                if table["name"] == "paste" and model.end_symbols and name in _ON_UPPER:
+                    reason = (
+                        "`upper` slides by whole lengths, so a short response would look forged"
+                    )
+                if reason is None:
+                    playing.append(table)
+                else:
+                    left_out[title(table)] = reason
+            yield Contest(tables, playing, control, left_out)
 
 
 def _trials(game: str, scheme: Scheme) -> int:
@@ -126,7 +144,10 @@ def _trials(game: str, scheme: Scheme) -> int:
 
 
 def _counter(n: int, samples: int) -> Table:
-    """The counter code with the largest radius at the other schemes' false-positive rate."""
+    """The counter code with the largest radius at the other schemes' false-positive rate.
+
+    That rate is for each window that a sliding Ver tries.
+    """
     for radius in range(n // 2, -1, -1):
         if samples * at_most(radius, n, 0.5) <= _FALSE_POSITIVE_RATE:
             return {"name": "counter", "n": n, "radius": radius, "capacity": samples}

@@ -13,6 +13,7 @@ from experiments.configs.config import load
 from experiments.configs.registry import built_in
 from experiments.configs.structure import fields_of
 from experiments.errors import ConfigError
+from experiments.records.labels import show
 from experiments.trials.story import retell
 from games import RuleViolation, View
 
@@ -47,19 +48,24 @@ def built_in_lineup(length: int, lower: o.Target, samples: int, prompt: str) -> 
         yield from ({"name": name, **fields, **asks} for fields in settings.get(name, [{}]))
 
 
-def fits(tables: Table, adversary: Table) -> bool:
-    """Whether the adversary can play the game of these tables."""
+def misfit(tables: Table, adversary: Table) -> str | None:
+    """Why the adversary cannot play the game of these tables; None if it can."""
     try:
         with warnings.catch_warnings(action="ignore"):
             match = load({**tables, "adversary": adversary}).points[0].match
-    except ConfigError:
-        return False
+    except ConfigError as error:
+        reason = str(error).removeprefix("config: ").removeprefix("adversary.")
+        return reason.rpartition("does not fit this game: ")[2]
     if match.adversary.submits != Adversary.submits or adversary["name"] == "random-guess":
-        return True
+        return None
     # It does not say which games it is for, so one trial has to show.
     with contextlib.redirect_stdout(sys.stderr):
-        error = retell(match, 0).error
-    if isinstance(error, KeyboardInterrupt):
-        raise error
-    lacks_oracle = isinstance(error, AttributeError) and isinstance(error.obj, View)
-    return not (lacks_oracle or isinstance(error, RuleViolation))
+        failure = retell(match, 0).error
+    if isinstance(failure, KeyboardInterrupt):
+        raise failure
+    lacks_oracle = isinstance(failure, AttributeError) and isinstance(failure.obj, View)
+    return str(failure) if lacks_oracle or isinstance(failure, RuleViolation) else None
+
+
+def title(adversary: Table) -> str:
+    return show({key: value for key, value in adversary.items() if key != "prompt"})

@@ -13,7 +13,7 @@ from experiments.configs.sweep import override
 from experiments.configs.writing import as_toml, file_stem, save
 from experiments.errors import ConfigError
 from experiments.jobs.audit.contests import GAMES, Contest, Request, contests
-from experiments.jobs.audit.lineup import Table
+from experiments.jobs.audit.lineup import Table, title
 from experiments.output.scorecard import Cell
 from experiments.records.labels import show
 from experiments.trials.runner import Runner
@@ -29,6 +29,7 @@ class Subject:
     title: str
     contests: list[Contest]
     files: dict[str, Path]
+    seed: int
 
 
 def prepare(schemes: Sequence[Table], request: Request) -> list[Subject]:
@@ -46,15 +47,16 @@ def prepare(schemes: Sequence[Table], request: Request) -> list[Subject]:
             raise ConfigError(f"audit of {show(table)}: none of the chosen games applies to it")
         for adversary in request.adversaries:
             if not any(adversary in contest.adversaries for contest in found):
+                game, reason = found[0].tables["game"]["name"], found[0].left_out[title(adversary)]
                 raise ConfigError(
                     f"audit of {show(table)}: {show(adversary)} fits none of the games, or breaks "
-                    'their rules; "wmgames check" or a config of its own will say why'
+                    f"their rules. In {game}: {reason}"
                 )
-        subjects.append(Subject(show(table), found, resolver.files))
+        subjects.append(Subject(show(table), found, resolver.files, request.seed))
     return subjects
 
 
-def audit(subject: Subject, runner: Runner, folder: Path, *, seed: int) -> list[Cell]:
+def audit(subject: Subject, runner: Runner, folder: Path) -> list[Cell]:
     """Each contest is written to `folder` as a config, so that `run` and `replay` take it."""
     folder.mkdir(parents=True, exist_ok=True)
 
@@ -71,7 +73,7 @@ def audit(subject: Subject, runner: Runner, folder: Path, *, seed: int) -> list[
         # All of a game's intervals hold together, so the strongest may be picked after the fact.
         shared = {
             "description": f"This level lets the intervals of all {count} adversaries hold at 95%.",
-            "seed": seed,
+            "seed": subject.seed,
             "confidence": 1 - (1 - CONFIDENCE) / count,
             **contest.tables,
         }
@@ -81,21 +83,31 @@ def audit(subject: Subject, runner: Runner, folder: Path, *, seed: int) -> list[
         # Among equals, the simplest makes the strongest case: fewest oracles, then fewest fields.
         players = (point.match.adversary for point in experiment.points)
         ranks = [
-            (point.low, point.estimate, -len(player.needs), -len(attrs.fields(type(player))))
+            (
+                point.low,
+                point.estimate,
+                not point.untested,
+                -len(player.needs),
+                -len(attrs.fields(type(player))),
+            )
             for player, point in zip(players, result.points, strict=True)
         ]
         index = ranks.index(max(ranks))
         if not result.points[index].low:  # nobody won, so show what the usual attack would get
             usual = (
-                i for i, table in enumerate(contest.adversaries) if table["name"] == GAMES[game]
+                i
+                for i, table in enumerate(contest.adversaries)
+                if table["name"] == GAMES[game] and not result.points[i].untested
             )
             index = next(usual, index)
         changed = override({**shared, "adversary": contest.adversaries[index]}, contest.control)
         control = runner.run(write(f"{name}, control", changed), witness=False)
         runner.keep_witness(experiment, index, result.points[index])
         model = show(contest.tables.get("model", {"name": "none"}))
-        names = [show({k: v for k, v in t.items() if k != "prompt"}) for t in contest.adversaries]
-        cells.append(Cell.of(subject.title, model, names, result, index, control))
+        cell = Cell.of(
+            subject.title, model, list(map(title, contest.adversaries)), result, index, control
+        )
+        cells.append(attrs.evolve(cell, left_out=contest.left_out))
     return cells
 
 

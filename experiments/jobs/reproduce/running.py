@@ -7,19 +7,29 @@ import attrs
 
 from experiments.configs.catalogue import bundled
 from experiments.configs.config import Experiment, load
+from experiments.counting.intervals import Interval
 from experiments.errors import ConfigError, fold, suggest
 from experiments.jobs.reproduce.statements import STATEMENTS, Statement
 from experiments.output import table
+from experiments.records.plan import Plan
 from experiments.records.results import Result
 from experiments.trials.runner import Runner
 from experiments.trials.story import retell
 
 _QUICK_SHARE, _QUICK_LEAST = 10, 30
+# "No advantage" must rule out this one. At the bundled level of 99.99%, so many trials leave room
+# for both the interval's width and the estimate's own error.
+_ADVANTAGE_TO_SEE, _TRIALS_TO_SEE = 0.3, 800
+_ROUNDING = 1e-9
+_UNTESTED = (
+    '"untested": no trial could have been won, whatever Ver said. Here that is the prediction: '
+    "the target, or the lack of anything to submit, leaves the adversary no way to win."
+)
 
 
 @attrs.frozen
 class Finding:
-    """`verdict` is "reproduced", "refuted" (as predicted), or "not reproduced"."""
+    """`verdict` is "reproduced", "refuted" or "clarified" (as predicted), or "not reproduced"."""
 
     statement: Statement
     results: list[Result]
@@ -29,7 +39,12 @@ class Finding:
     def summary(self) -> dict[str, object]:
         """The finding as plain data."""
         plain = attrs.asdict(self.statement, filter=attrs.filters.exclude("ceiling"))
-        return {**plain, "verdict": self.verdict, "witness": self.witness}
+        return {
+            **plain,
+            "experiments": list(self.statement.experiments),
+            "verdict": self.verdict,
+            "witness": self.witness,
+        }
 
 
 def select(names: Sequence[str]) -> list[Statement]:
@@ -59,6 +74,9 @@ def reproduce(
 def _load(name: str, quick: bool) -> Experiment:
     experiment = load(bundled()[name])
     plan = experiment.points[0].plan
+    if not quick and any(_claims_no_advantage(point.plan) for point in experiment.points):
+        trials = max(plan.trials, _TRIALS_TO_SEE)
+        return load(bundled()[name], {"expect.within": _ADVANTAGE_TO_SEE}, trials=trials)
     if not quick or plan.expect.keys() != {"equals"}:  # a bound needs its trials to be decided
         return experiment
     return load(
@@ -67,8 +85,23 @@ def _load(name: str, quick: bool) -> Experiment:
     )
 
 
+def _claims_no_advantage(plan: Plan) -> bool:
+    return plan.quantity == "advantage" and plan.expect.get("equals") == 0
+
+
+def _allowed(statement: Statement, result: Result) -> list[tuple[Interval, bool]]:
+    """For each point, what the paper allows, and whether the interval reaches into that."""
+    found = []
+    for point in result.points:
+        least, most = statement.experiments[result.name](point.config)
+        kept = point.low <= most * (1 + _ROUNDING) and point.high >= least * (1 - _ROUNDING)
+        found.append(((least, most), kept))
+    return found
+
+
 def _judge(statement: Statement, experiments: list[Experiment], results: list[Result]) -> Finding:
-    if not all(result.met for result in results):
+    in_bounds = all(kept for result in results for _, kept in _allowed(statement, result))
+    if not in_bounds or not all(result.met for result in results):
         return Finding(statement, results, "not reproduced", [])
     if statement.ceiling is None:
         return Finding(statement, results, "reproduced", [])
@@ -82,7 +115,11 @@ def _judge(statement: Statement, experiments: list[Experiment], results: list[Re
             )
             story = retell(experiment.points[-1].match, last.first_wins[0]).lines()
             witness += [f"  {line}" for line in "\n".join(story).splitlines()]
-    return Finding(statement, results, "refuted" if witness else "not reproduced", witness)
+    if not witness:
+        return Finding(statement, results, "not reproduced", [])
+    return Finding(
+        statement, results, "clarified" if statement.clarification else "refuted", witness
+    )
 
 
 def _text(finding: Finding) -> str:
@@ -90,7 +127,24 @@ def _text(finding: Finding) -> str:
     lines = [f"== {statement.name} ({statement.source})", *table.wrap(f"Claim: {statement.claim}")]
     for result in finding.results:
         lines += ["", *table.wrap(f"{result.name}: {result.description}", "  ")]
-        lines += table.align(table.rows(result, expected_as="predicted"), "    ")
+        column = ["the paper allows", *(_range(*entry) for entry in _allowed(statement, result))]
+        rows = table.rows(result, expected_as="predicted")
+        lines += table.align([[*row, cell] for row, cell in zip(rows, column, strict=True)], "    ")
+        if any(point.untested for point in result.points):
+            lines += table.wrap(_UNTESTED, "    ")
     if finding.witness:
         lines += ["", *(f"  {line}" for line in finding.witness)]
+    if finding.verdict == "clarified":
+        lines += ["", *table.wrap(statement.clarification)]
     return "\n".join([*lines, "", f"Verdict: {finding.verdict}", ""])
+
+
+def _range(allowed: Interval, kept: bool) -> str:
+    least, most = (table.number(end, digits=3) for end in allowed)
+    if least == most:
+        words = least
+    elif least == "0":
+        words = "any" if most == "1" else f"<= {most}"
+    else:
+        words = f">= {least}" if most == "1" else f"{least} to {most}"
+    return words if kept else f"{words}: broken"

@@ -4,18 +4,24 @@ from collections.abc import Callable
 
 import attrs
 
+from experiments.jobs.reproduce import bounds
 from experiments.records.results import Estimate
 
 
 @attrs.frozen
 class Statement:
-    """`ceiling` marks a statement that fails, and gives the most that it allows at a point."""
+    """`experiments` has the name of each, with what the paper allows in it.
+
+    `ceiling` marks a claim that a counterexample passes, and gives the most that it allows at a
+    point. That refutes the paper, unless there is a `clarification`: a reading that holds.
+    """
 
     name: str
     source: str
     claim: str
-    experiments: tuple[str, ...]
+    experiments: dict[str, bounds.Bound]
     ceiling: Callable[[Estimate], float] | None = None
+    clarification: str = ""
 
 
 def _negligible(point: Estimate) -> float:
@@ -32,159 +38,197 @@ STATEMENTS = (
         "attribution-soundness",
         "Definition",
         "A string fixed in advance is attributed with negligible chance, whatever the prompts.",
-        ("planting-decay",),
+        {"planting-decay": bounds.planting, "planting-predictable": bounds.planting},
     ),
     Statement(
         "exclusivity",
         "Prose",
-        "If no sequence of strings can be planted, two providers' attribution sets rarely meet.",
-        ("exclusivity-decay",),
+        "If no sequence of strings can be planted, two providers' verbatim attribution sets rarely "
+        "meet. Sets that a predicate has widened can meet all the same.",
+        {
+            "exclusivity-decay": bounds.planting,
+            "expanded-sets-meet": bounds.certain,
+            "expanded-sets-sound": bounds.guessed_block,
+        },
     ),
     Statement(
         "exclusivity-as-stated",
         "Prose, and the appendix's necessity lemma",
-        "Soundness for each one fixed string is enough to make the sets meet only rarely.",
-        ("constant-model-sound", "constant-model-shared"),
+        "Read to the letter, soundness for each one fixed string makes the sets meet only rarely.",
+        {
+            "constant-model-sound": bounds.fixed_string,
+            "constant-model-shared": bounds.open_question,
+        },
         _negligible,
+        "This is a slip of quantifier. Ask soundness of every sequence of strings, as the paper's "
+        "corollary does, and both statements hold for verbatim sets.",
     ),
     Statement(
         "undetectability",
         "Definition",
         "No test tells Wat from the model. Matching the model on one query is not enough.",
-        ("reused-codeword", "fresh-codewords"),
+        {"reused-codeword": bounds.reused_codeword, "fresh-codewords": bounds.negligible},
     ),
     Statement(
         "faithfulness",
         "Definition",
         "Ver and the ideal ledger disagree with negligible chance.",
-        ("chance-acceptance-decay",),
+        {"chance-acceptance-decay": bounds.chance_acceptance},
     ),
     Statement(
         "anytime-soundness",
         "Definition",
         "A string can be named before it is attributed only if little of it is left to guess.",
-        ("edge-lead-decay",),
+        {"edge-lead-decay": bounds.guessed_block},
     ),
     Statement(
         "necessity-of-anytime-soundness",
         "Argument",
         "An anytime-soundness win of p gives a faithfulness win of p / 2.",
-        ("necessity-of-anytime-soundness",),
+        {"necessity-of-anytime-soundness": bounds.coin_flip},
     ),
     Statement(
         "edge-of-inclusion",
         "Example",
         "In token time, guessing a block's last bit wins half the time.",
-        ("edge-of-inclusion",),
+        {"edge-of-inclusion": bounds.guessed_block},
     ),
     Statement(
         "block-selection",
         "Claim",
         "In block time, the block rule with a radius below n / 2 is anytime sound.",
-        ("block-time-decay",),
+        {"block-time-decay": bounds.guessed_block},
     ),
     Statement(
         "ideal-security",
         "Definition",
         "An ideal code's encoder and decoder cannot be told from a log of random words.",
-        ("real-ideal-security",),
+        {"real-ideal-security": bounds.ideal_unless_affine},
     ),
     Statement(
         "ideal-security-implies-faithfulness",
         "Lemma",
         "A faithfulness win gives the same advantage against ideal security.",
-        ("reduction-decay",),
+        {"reduction-decay": bounds.chance_acceptance},
     ),
     Statement(
         "uniform-watermark",
         "Corollary",
         "A zero-bit ideal code is an undetectable, faithful watermark for the uniform model.",
-        ("real-frequency-sharp", "real-sharp-at-radius", "real-sharp-past-radius"),
+        {
+            "real-frequency-sharp": bounds.negligible,
+            "real-sharp-at-radius": bounds.negligible,
+            "real-sharp-past-radius": bounds.negligible,
+        },
     ),
     Statement(
         "embedding",
         "Identities",
         "An embedded bit is 1 with the model's chance p, and leaves its source with |p - 1/2|.",
-        ("embedding-marginal", "embedding-error"),
+        {"embedding-marginal": bounds.negligible, "embedding-error": bounds.embedding_error},
     ),
     Statement(
         "embedding-concentration",
         "Lemma",
         "With potential at most beta n, noise of gamma n or more is exponentially unlikely.",
-        ("embedding-noise-decay",),
+        {"embedding-noise-decay": bounds.embedding_noise},
     ),
     Statement(
         "general-watermark",
         "Theorem",
         "For any model the scheme is undetectable, and robust for the potential rule.",
-        ("markov-undetectable", "robustness-decay"),
+        {
+            "markov-undetectable": bounds.negligible,
+            "robustness-decay": bounds.embedding_noise,
+            "robustness-predictable": bounds.embedding_noise,
+        },
     ),
     Statement(
         "conservative-target",
         "Example",
         "Flips between the target's radius and the code's give a false positive.",
-        ("conservative-target-gap", "real-conservative-target"),
+        {"conservative-target-gap": bounds.gap, "real-conservative-target": bounds.certain},
     ),
     Statement(
         "unforgeable-uniform",
         "Theorem",
         "On the uniform model the signature chain is undetectable, unforgeable and faithful.",
-        ("real-frequency-chain", "real-chain-unforgeable", "real-chain-faithful"),
+        {
+            "real-frequency-chain": bounds.negligible,
+            "real-chain-unforgeable": bounds.negligible,
+            "real-chain-faithful": bounds.negligible,
+        },
     ),
     Statement(
         "unforgeable-general-as-stated",
         "Theorem",
         "For any model, a string passes Ver outside the upper envelope with negligible chance.",
-        ("second-block-growth", "real-second-block-as-stated"),
+        {
+            "second-block-growth": bounds.open_question,
+            "real-second-block-as-stated": bounds.open_question,
+        },
         _negligible,
     ),
     Statement(
         "unforgeable-general-repaired",
         "Theorem",
         "The same holds once the upper envelope tests the first block's potential alone.",
-        ("second-block-repaired", "real-second-block-repaired"),
+        {
+            "second-block-repaired": bounds.negligible,
+            "real-second-block-repaired": bounds.negligible,
+            "first-block-unsigned": bounds.negligible,
+        },
     ),
     Statement(
         "unforgeable-general-robustness",
         "Theorem",
         "For any model the chain is undetectable, and robust to flips in the second block.",
-        ("chain-undetectable", "chain-robustness-decay"),
+        {"chain-undetectable": bounds.negligible, "chain-robustness-decay": bounds.embedding_noise},
     ),
     Statement(
         "robust-signatures",
         "Conjecture",
         "A chain can tolerate flips in its signed block, and stay inside a tight upper envelope.",
-        ("first-block-flips", "sketch-chain-sandwich", "codeword-chain-sandwich"),
+        {
+            "first-block-flips": bounds.signed_block,
+            "sketch-chain-sandwich": bounds.negligible,
+            "codeword-chain-sandwich": bounds.negligible,
+        },
     ),
     Statement(
         "path-measure",
         "Lemma",
         "The path-measure rule attributes a fixed string with chance at most T 2^-alpha.",
-        ("path-measure-bound",),
+        {"path-measure-bound": bounds.path_measure, "path-measure-likely": bounds.path_measure},
     ),
     Statement(
         "path-measure-as-stated",
         "Lemma",
-        "That bound holds with T the length of each response, however many there are.",
-        ("path-measure-many-queries",),
+        "That bound could be read with T the length of each response, however many there are.",
+        {"path-measure-many-queries": bounds.path_measure},
         _one_response,
+        "The lemma's wording is ambiguous, and the paper's corollary settles it: T is the length "
+        "of the whole ledger. Read so, the bound holds.",
     ),
     Statement(
         "path-measure-soundness",
         "Corollary",
         "As alpha grows, that rule is sound, even against a copy prompt.",
-        ("path-measure-decay", "copy-prompt-path-measure"),
+        {
+            "path-measure-decay": bounds.path_measure,
+            "copy-prompt-path-measure": bounds.path_measure,
+        },
     ),
     Statement(
         "likely-strings",
         "Lemma",
         "A rule that selects a string of chance eta lets it be planted with chance eta.",
-        ("copy-prompt",),
+        {"copy-prompt": bounds.likely_string},
     ),
     Statement(
         "signatures",
         "Definition",
         "Honest signatures always verify, and others are not found.",
-        ("signature-correctness", "maul-control"),
+        {"signature-correctness": bounds.negligible, "maul-control": bounds.negligible},
     ),
 )

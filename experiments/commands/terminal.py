@@ -1,0 +1,50 @@
+"""What the commands write, made safe for a terminal and for a pipe that may close."""
+
+import contextlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from experiments.records.labels import printable
+
+
+def echo(text: object, *, err: bool = False, nl: bool = True) -> None:
+    click.echo(printable(str(text)), err=err, nl=nl)
+
+
+class _Forgiving(io.FileIO):
+    """Once its reader has gone, it drops what is written, so that the job can still finish."""
+
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())
+            return super().write(data)
+
+
+def outlive_pipes() -> None:
+    """Keep a closed pipe, as after `| head`, from ending this process or changing its status."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is not None and stream is getattr(sys, f"__{name}__") and not stream.isatty():
+            raw = io.BufferedWriter(_Forgiving(stream.fileno(), "w", closefd=False))
+            setattr(sys, name, io.TextIOWrapper(raw, stream.encoding, line_buffering=True))
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+@contextlib.contextmanager
+def plain_warnings() -> Iterator[None]:
+    def show(message: Warning | str, category: type[Warning], *place: Any, **_: Any) -> None:
+        where = "" if category is UserWarning else f" ({place[0]}, line {place[1]})"
+        echo(f"warning: {message}{where}", err=True)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield

@@ -1,0 +1,251 @@
+"""A digest of all that a value holds: its state, its classes, and what their code refers to.
+
+A class's name says nothing about what it does, and a pickle leaves out all that it can import.
+So this walks the objects themselves. It stops at libraries, whose code is known by name.
+"""
+
+import contextlib
+import copyreg
+import enum
+import hashlib
+import sys
+import threading
+from collections.abc import Container, Iterator
+from functools import cached_property
+from pathlib import Path
+from types import (
+    CodeType,
+    FunctionType,
+    GetSetDescriptorType,
+    MappingProxyType,
+    MemberDescriptorType,
+    MethodType,
+    ModuleType,
+)
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from experiments.configs.describing import state_of
+from experiments.identity.modules import is_common, is_importable, is_library
+from oracles.component import Component
+
+_SCALARS = (type(None), bool, int, float, complex, str, bytes, type(...))
+_STATELESS = (
+    type(threading.Lock()), type(threading.RLock()), MemberDescriptorType, GetSetDescriptorType,
+)  # fmt: skip
+# Members that Python or attrs fills in, and that differ between processes or appear only later.
+_BOOKKEEPING = (
+    "__annotations__", "__annotations_cache__", "__doc__", "__hash__", "__module__",
+    "__slotnames__", "_abc_impl", "_value2member_map_",
+)  # fmt: skip
+_HEAP_TYPE = 1 << 9  # the flag of a class that was made while running, and not compiled in
+
+
+class _Place(NamedTuple):
+    """Where a value was found.
+
+    If it is `given` to a component, as a field, class attribute or closure, a text or path in it
+    may name a file that counts. If it is `derived` from what is in the digest already, a part of
+    it that cannot be read does no harm.
+    """
+
+    given: bool = True
+    derived: bool = False
+
+
+class Survey:
+    """The `digest` of a value, and what was met on the way.
+
+    `fresh` names the modules that were just run from their text. With any `obstacles`, the digest
+    does not identify the value; nor does it without `arrays`, which saves reading them.
+    """
+
+    def __init__(self, value: object, fresh: Container[str], *, arrays: bool = True) -> None:
+        self.components: list[Component] = []
+        self.definitions: list[Any] = []  # classes and functions, but for ours and Python's
+        self.paths: list[Path] = []
+        self.texts: set[str] = set()
+        self.obstacles: list[str] = []
+        self._fresh, self._arrays = fresh, arrays
+        self._numbers: dict[int, int] = {}
+        self._known: dict[tuple[int, _Place], tuple[object, bytes]] = {}
+        self.digest = self._mark(value, _Place()).hex()
+
+    def _mark(self, value: Any, place: _Place) -> bytes:
+        if type(value) in _SCALARS:
+            if place.given and type(value) is str:
+                self.texts.add(value)
+            return _hash(("int", hex(value)) if type(value) is int else value)
+        if (key := (id(value), place)) not in self._known:
+            # What a cycle finds. The value is kept, so that no other takes its address.
+            self._known[key] = value, _hash(("cycle", len(self._known)))
+            try:
+                mark = _hash([type(value).__name__, *self._contents(value, place)])
+            except Exception:
+                mark = _hash(type(value).__name__)
+                if not place.derived:
+                    self.obstacles.append(type(value).__name__)
+            self._known[key] = value, mark
+        return self._known[key][1]
+
+    def _marks(self, place: _Place, *values: Any) -> list[bytes]:
+        return [self._mark(value, place) for value in values]
+
+    def _members(self, members: dict[str, Any], place: _Place) -> list[Any]:
+        return [(name, self._mark(members[name], place)) for name in sorted(members)]
+
+    def _contents(self, value: Any, place: _Place) -> list[Any]:
+        kind = type(value)
+        if kind in (list, tuple):
+            return self._marks(place, *value)
+        if kind in (dict, MappingProxyType):
+            return [self._marks(place, *item) for item in value.items()]
+        if kind in (set, frozenset):
+            return sorted(self._marks(place, *value))
+        if kind is np.ndarray and not value.dtype.hasobject:
+            data = value.tobytes() if self._arrays else b""
+            return [str(value.dtype), value.shape, hashlib.sha256(data).digest()]
+        if kind is CodeType:
+            return self._code(value)
+        if kind is FunctionType:
+            return self._function(value, place)
+        if kind is MethodType:
+            return self._marks(place, value.__func__, value.__self__)
+        if isinstance(value, type):
+            return self._class(value, place)
+        if isinstance(value, ModuleType):
+            return self._module(value, place)
+        if isinstance(value, Component):
+            return self._component(value, place)
+        if isinstance(value, Path):
+            self.paths += [value] if place.given else []
+            return [value.name if place.given else str(value)]
+        if isinstance(value, classmethod | staticmethod):
+            return self._marks(place, value.__func__)
+        if isinstance(value, property):
+            return self._marks(place, value.fget)
+        if isinstance(value, cached_property):
+            return self._marks(place, value.func)
+        if isinstance(value, _STATELESS):
+            return []
+        if (torch := sys.modules.get("torch")) and isinstance(value, torch.Tensor):
+            flat = value.detach().reshape(-1)[: None if self._arrays else 0].cpu().contiguous()
+            data = flat.view(torch.uint8).numpy().tobytes()  # its pickle holds an address
+            return [str(value.dtype), tuple(value.shape), hashlib.sha256(data).digest()]
+        return self._object(value, place)
+
+    def _component(self, component: Component, place: _Place) -> list[Any]:
+        self.components.append(component)
+        cls, found = type(component), list[Any]()
+        computed = {field.name for field in attrs.fields(cls) if not field.init}
+        for name, value in sorted(state_of(component).items()):
+            if name in computed or isinstance(getattr(cls, name, None), cached_property):
+                if not _is_ours(cls, name):  # ours follow from the fields and the fingerprint
+                    found.append((name, self._mark(value, _Place(given=False, derived=True))))
+            else:
+                found.append((name, self._mark(value, place)))
+        return [found, self._mark(cls, place)]
+
+    def _object(self, value: Any, place: _Place) -> list[Any]:
+        cls, found = type(value), list[Any]()
+        by_identity = not any("__eq__" in vars(base) for base in cls.__mro__[:-1])
+        if by_identity and not isinstance(value, enum.Enum):
+            # Two sentinels differ, though they hold the same nothing.
+            found.append(self._numbers.setdefault(id(value), len(self._numbers)))
+        if not (is_library(cls.__module__) and is_importable(cls)):
+            found += self._members(state_of(value), place)  # its own pickle may leave some out
+        recipe = copyreg.dispatch_table.get(cls, lambda _: value.__reduce_ex__(4))(value)
+        if isinstance(recipe, str):  # a global's name, as for a cached function
+            wrapped = getattr(value, "__wrapped__", None)
+            return [*found, recipe, self._mark(wrapped, place), self._mark(cls, place)]
+        parts = [list(part) if isinstance(part, Iterator) else part for part in recipe]
+        return [*found, *self._marks(place, cls, *parts)]
+
+    def _class(self, cls: type, place: _Place) -> list[Any]:
+        if cls.__flags__ & _HEAP_TYPE and not _is_common(cls):
+            self.definitions.append(cls)
+        library = is_library(cls.__module__) and (
+            is_importable(cls) or not cls.__flags__ & _HEAP_TYPE
+        )
+        if library and not issubclass(cls, Component):
+            return [cls.__module__, cls.__qualname__]
+        # A library's component is read too, as a script may have set one of its members.
+        own = {name: value for name, value in vars(cls).items() if name not in _BOOKKEEPING}
+        special = {name: own.pop(name) for name in list(own) if name.startswith("__")}
+        label = own.pop("name", None)
+        aside = place._replace(given=False)
+        return [
+            cls.__qualname__,
+            self._members(own, aside if library else place),
+            cls.__module__ if library else self._members(special, aside),
+            self._marks(aside, label, type(cls)),
+            self._marks(place, *cls.__bases__),
+        ]
+
+    def _function(self, function: FunctionType, place: _Place) -> list[Any]:
+        scope, code = function.__globals__, function.__code__
+        library = is_library(scope.get("__name__"))
+        if not is_common(scope.get("__name__")):
+            self.definitions.append(function)
+        if library and is_importable(function) and function.__module__ == scope["__name__"]:
+            return [function.__module__, function.__qualname__]
+        cells = {}
+        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+            with contextlib.suppress(ValueError):  # not assigned yet
+                cells[name] = cell.cell_contents
+        found = [
+            *self._marks(place, code, function.__defaults__, function.__kwdefaults__),
+            *self._members(cells, place),
+            *self._members(vars(function), place),
+        ]
+        if library:
+            return found
+        names = set(_names_in(code))
+        used = {name: scope[name] for name in names if name in scope}
+        for name in names - used.keys():  # modules that it imports for itself
+            if name in sys.modules and name not in self._fresh and not is_library(name):
+                used[name] = sys.modules[name]
+        return found + self._members(used, self._globals_of(scope.get("__name__", ""), place))
+
+    def _code(self, code: CodeType) -> list[Any]:
+        shape = (code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount, code.co_flags)
+        names = (code.co_names, code.co_varnames, code.co_freevars)
+        constants = self._mark(code.co_consts, _Place(given=False))
+        return [code.co_code, code.co_exceptiontable, shape, names, constants]
+
+    def _module(self, module: ModuleType, place: _Place) -> list[Any]:
+        if is_library(module.__name__):
+            return [module.__name__, str(vars(module).get("__version__"))]
+        members = {name: value for name, value in vars(module).items() if not name.startswith("__")}
+        return self._members(members, self._globals_of(module.__name__, place))
+
+    def _globals_of(self, module: str, place: _Place) -> _Place:
+        return _Place(given=False, derived=place.derived or module in self._fresh)
+
+
+def _is_common(cls: type) -> bool:
+    return is_common(cls.__module__) and is_importable(cls)
+
+
+def _is_ours(cls: type, member: str) -> bool:
+    """Whether a cached property or a computed field was declared by one of our classes."""
+    for base in cls.__mro__:
+        fields = [
+            field.name for field in vars(base).get("__attrs_attrs__", ()) if not field.inherited
+        ]
+        if member in vars(base) or member in fields:
+            return _is_common(base)
+    return False
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names_in(constant)
+
+
+def _hash(data: object) -> bytes:
+    return hashlib.sha256(f"{type(data).__name__} {data!a}".encode()).digest()

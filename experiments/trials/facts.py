@@ -1,0 +1,40 @@
+"""A trial's record as one byte."""
+
+from experiments.records.chunk import (
+    ACCEPTED,
+    ATTRIBUTED,
+    HAS_ACCEPTED,
+    HAS_ATTRIBUTED,
+    HAS_SUBMITTED,
+    HAS_WINNABLE,
+    SUBMITTED,
+    WINNABLE,
+)
+from games.game import Game
+from games.record import Record
+from games.setting import Setting
+
+_WITH_STRING = HAS_SUBMITTED | HAS_WINNABLE
+
+
+def facts_of(record: Record, game: Game, won: bool) -> int:
+    setting, claim = record.setting, record.claim
+    if setting is None:
+        return 0
+    if claim is None:
+        return _without_claim(record, setting)
+    facts = _WITH_STRING | SUBMITTED
+    if setting.target is not None:
+        facts |= HAS_ATTRIBUTED | ATTRIBUTED * claim.attributed(setting.target)
+    if claim.verified is not None:
+        facts |= HAS_ACCEPTED | ACCEPTED * bool(claim.verified)
+    return facts | WINNABLE if won or game.could_win(claim) else facts
+
+
+def _without_claim(record: Record, setting: Setting) -> int:
+    if setting.submission == "nothing":
+        return HAS_WINNABLE | WINNABLE * record.sampled
+    if setting.submission != "string":
+        return 0
+    has_target, has_verifier = setting.target is not None, "verify" in setting.grants
+    return _WITH_STRING | HAS_ATTRIBUTED * has_target | HAS_ACCEPTED * has_verifier

@@ -1,0 +1,28 @@
+"""A digest of what a file holds now."""
+
+import hashlib
+import time
+from functools import lru_cache
+from pathlib import Path
+
+_LARGE = 2**24
+_TICK = 2 * 10**9  # nanoseconds; the coarsest file systems cannot date a change more finely
+
+
+def file_digest(path: Path) -> str:
+    """SHA-256 of a file. A large one is read again only if it may have changed."""
+    status = path.stat()
+    if status.st_size <= _LARGE or time.time_ns() - status.st_ctime_ns < _TICK:
+        return _read(path)
+    stamp = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return _read_once(path.resolve(), stamp)
+
+
+@lru_cache(maxsize=1024)
+def _read_once(path: Path, stamp: tuple[int, ...]) -> str:
+    return _read(path)
+
+
+def _read(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
