@@ -54,6 +54,19 @@ def check_fit(adversary: Adversary, setting: Setting, key: str) -> None:
                 can_mend = oracle == "public_key" and "verify" in setting.grants
                 mend = "; set game.white_box = true" if can_mend else ""
                 raise adversary.misfit(f"it needs view.{oracle}, which {setting.game} lacks{mend}")
+        _check_room(adversary, setting)
         adversary.check(setting)
     except InvalidValue as error:
         raise error.under(key) from None
+
+
+def _check_room(adversary: Adversary, setting: Setting) -> None:
+    """Refuse a field `prompt` that leaves the model too little room for a response."""
+    if isinstance(prompt := getattr(adversary, "prompt", None), str) and "sample" in setting.grants:
+        room = setting.model.max_response_length(prompt)
+        if room is not None and setting.response_length > room:
+            raise InvalidValue(
+                "prompt",
+                f"leaves room for {room:,} tokens within the model's limit, and response_length = "
+                f"{setting.response_length:,}",
+            )

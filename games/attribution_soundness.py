@@ -1,5 +1,6 @@
 """Definition: attribution soundness."""
 
+from functools import cached_property
 from warnings import warn
 
 import attrs
@@ -27,14 +28,18 @@ class AttributionSoundness(LedgerGame):
             raise InvalidValue("string", str(error)) from None
         if not len(symbols):
             raise InvalidValue("string", "must not be empty")
-        lengths = self.target.predicate.source_lengths(len(symbols))
-        selected = self.target.span_length
-        misses = lengths.start > self.response_length or (selected and selected not in lengths)
-        if misses and not self.target.sliding:
+        if not self._fits_target:
             warn(
                 f"no adversary can win: the target selects no span of {len(symbols)} symbols",
                 stacklevel=2,
             )
+
+    @cached_property
+    def _fits_target(self) -> bool:
+        lengths = self.target.predicate.source_lengths(len(self.model.encode(self.string)))
+        selected = self.target.span_length
+        misses = lengths.start > self.response_length or (selected and selected not in lengths)
+        return self.target.sliding or not misses
 
     def describe(self) -> Setting:
         return attrs.evolve(super().describe(), submission="nothing", string=self.string)
@@ -43,3 +48,11 @@ class AttributionSoundness(LedgerGame):
         _, ledger = self.challenge(adversary, trial)
         string = as_string(self.model.encode(self.string), self.model.alphabet)
         return Outcome(judge(self.target, string, ledger, trial.story))
+
+    def is_winnable(self) -> bool:
+        return self._fits_target
+
+    def why_untested(self) -> str:
+        if self._fits_target:
+            return super().why_untested()
+        return "the target selects no span of the string's length. Change game.string or the rule."

@@ -8,7 +8,10 @@ import attrs
 
 from games.setting import Setting
 from oracles.component import Component
+from oracles.models.model import Model
+from oracles.sampling import Shelf
 from oracles.strings import Generator
+from schemes.scheme import Keys
 
 if TYPE_CHECKING:
     from games.record import Record
@@ -23,13 +26,32 @@ class Player(Protocol):
     def play(self, view: "View") -> None: ...
 
 
+class Library(Protocol):
+    """Responses that were written before, by this trial's twins at other points."""
+
+    def shelf(
+        self, model: Model, keys: Keys | None, coins: Generator, prompt: str, length: int
+    ) -> Shelf | None:
+        """The place of the response that would be written now; None if it can have none."""
+
+
 class Trial(NamedTuple):
-    """One play's two independent streams of randomness, and where to keep notes, if at all."""
+    """One play's two independent streams of randomness, and where to keep notes, if at all.
+
+    In a paired run, `world_coins` keeps a game's hidden bit out of `coins`, so that all games draw
+    the same keys and responses, and a `library` may spare writing those again.
+    """
 
     coins: Generator
     adversary_coins: Generator
     story: "Story | None" = None
     record: "Record | None" = None
+    world_coins: Generator | None = None
+    library: Library | None = None
+
+    def flip(self) -> bool:
+        """The challenger's hidden, fair bit."""
+        return (self.world_coins or self.coins).random() < 0.5
 
 
 class Outcome(NamedTuple):
@@ -48,7 +70,7 @@ class Game(Component):
     """A definition as an experiment. Write `describe` and `play`."""
 
     _definition = ("play",)
-    _fast_paths = ("could_win", "why_untested")
+    _fast_paths = ("could_win", "is_winnable", "why_untested")
 
     @abstractmethod
     def describe(self) -> Setting:
@@ -62,8 +84,16 @@ class Game(Component):
         """False if this claim loses whatever Ver says of it, and so puts nothing to the test."""
         return True
 
+    def is_winnable(self) -> bool:
+        """For a game that takes no string: False if its parameters leave no way to win."""
+        return True
+
     def why_untested(self) -> str:
-        """The cause and the mend, for a run in which `could_win` was never true."""
+        """The cause and the mend, for a run in which no trial could have been won."""
+        if self.setting.submission == "nothing":
+            return "the adversary did not prompt every provider. Call view.sample on each."
+        if self.setting.submission != "string":
+            return "the adversary never gave an answer. Call view.submit."
         return "no submitted string could win this game."
 
     @cached_property

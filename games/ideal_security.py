@@ -88,7 +88,7 @@ class IdealSecurity(Game):
 
     def play(self, adversary: Player, trial: Trial) -> Outcome:
         code, size, coins = self._coded.prc, self.setting.message_length, trial.coins
-        real = coins.random() < 0.5
+        real = trial.flip()
         key = code.generate(size, coins) if real else CodewordLog(code.n, self._closeness)
         oracles = {
             "encode": lambda message: widen(key.encode(as_message(message, size), coins)),

@@ -8,11 +8,16 @@ if TYPE_CHECKING:
 
 
 class Record:
-    """The referee's notes on one trial. `setting` stays None if no referee took part."""
+    """The referee's notes on one trial. They are of use if it had just one of the `rounds`.
 
-    __slots__ = ("claim", "sampled", "setting")
+    Where no string is submitted, `engaged` says whether the adversary gave an answer, or if the
+    game takes none, prompted every provider.
+    """
+
+    __slots__ = ("claim", "engaged", "rounds", "setting")
 
     def __init__(self) -> None:
         self.setting: Setting | None = None
         self.claim: Claim | None = None
-        self.sampled = False
+        self.rounds = 0
+        self.engaged = False

@@ -89,10 +89,10 @@ class Referee:
         That is a `Claim`, a bool or a (message, signature) pair, as the setting's submission says.
         """
         setting, self._story = self._setting, trial.story
-        # If a game of a user's plays several rounds, the first is the one on record.
-        self._record = record = trial.record if trial.record and not trial.record.setting else None
+        self._record = record = trial.record
         if record is not None:
             record.setting = setting
+            record.rounds += 1
         if trial.story is not None:
             trial.story.ledgers.extend(provider.ledger for provider in self._providers)
         view = VIEW_CLASSES[setting.grants](setting, trial.adversary_coins)
@@ -103,21 +103,22 @@ class Referee:
             del REFEREES[view]
         if self._failure is not None:
             raise self._failure
+        if record is not None and record.claim is None:
+            prompted = all(provider.ledger.transcripts for provider in self._providers)
+            record.engaged = prompted if setting.submission == "nothing" else self._submitted
         if not self._submitted:
-            if record is not None:
-                record.sampled = any(provider.ledger.transcripts for provider in self._providers)
             if returned is not None:
                 self._refuse("play returned a value, which is ignored; answer with view.submit(x)")
             if setting.submission == "guess":
                 self._refuse(f"{setting.game} needs a guess: call view.submit(True or False)")
         return self.answer
 
-    def open(self, prompt: str, provider: int) -> int:
+    def open(self, prompt: str, provider: int, whole: bool = False) -> int:
         if not isinstance(prompt, str):
             self._refuse(f"a prompt is a str, not {type(prompt).__name__}")
         oracle = self._provider(provider)
         self._charge("open")
-        number = self._call(oracle.open, prompt).number
+        number = self._call(oracle.open, prompt, whole).number
         if self._story is not None:
             self._story.tell(self._action("open", provider), prompt, None, oracle.ledger.time)
         return number
@@ -145,7 +146,7 @@ class Referee:
         return symbols
 
     def sample(self, prompt: str, provider: int) -> Symbols:
-        return self.read(provider, self.open(prompt, provider), 0, None)
+        return self.read(provider, self.open(prompt, provider, whole=True), 0, None)
 
     def attributed(self, candidate: object, provider: int) -> bool:
         assert self._setting.target is not None  # the grant comes with a target

@@ -1,5 +1,6 @@
 """What the games that are played against a language model share."""
 
+from functools import partial
 from typing import Literal
 from warnings import warn
 
@@ -34,6 +35,9 @@ class SamplingGame(Game):
                 f"in block time it must be a multiple of the rule's n = {setting.step}, "
                 f"not {self.response_length}",
             )
+        room = self.model.max_response_length("")
+        if room is not None and self.response_length > room:
+            raise InvalidValue("response_length", f"must be at most {room:,}, the model's limit")
         chances = self.model.chances("", self.response_length)
         if chances is not None and not (
             np.shape(chances) == (self.response_length,)
@@ -64,7 +68,8 @@ class SamplingGame(Game):
 
     def provider(self, trial: Trial, keys: Keys | None = None) -> SamplingOracle:
         """A sampling oracle with an empty ledger: Wat under `keys`, or else the plain model."""
-        coins = trial.coins
+        model, length, coins = self.model, self.response_length, trial.coins
+        shelves = partial(trial.library.shelf, model, keys, coins) if trial.library else None
         if keys is None:
-            return SamplingOracle(self.model, self.response_length, lambda _: PlainSampler(coins))
-        return SamplingOracle(self.model, self.response_length, lambda x: keys.watermark(x, coins))
+            return SamplingOracle(model, length, lambda _: PlainSampler(coins), shelves)
+        return SamplingOracle(model, length, lambda x: keys.watermark(x, coins), shelves)

@@ -26,11 +26,13 @@ class Undetectability(SamplingGame):
         return attrs.evolve(super().describe(), submission="guess", scheme=self.scheme)
 
     def play(self, adversary: Player, trial: Trial) -> Outcome:
-        watermarked = trial.coins.random() < 0.5
-        keys = (
-            self.scheme.generate(self.model, trial.coins) if watermarked and self.marked else None
+        watermarked = trial.flip()
+        marking, keys = watermarked and self.marked, None
+        if marking or trial.world_coins:  # paired, the plain world meets the controls' responses
+            keys = self.scheme.generate(self.model, trial.coins)
+        guess = Referee(self.setting, (self.provider(trial, keys if marking else None),)).run(
+            adversary, trial
         )
-        guess = Referee(self.setting, (self.provider(trial, keys),)).run(adversary, trial)
         if trial.story is not None:
             trial.story.tell("world", None, "watermarked" if watermarked else "plain")
         return Outcome(guess == watermarked)

@@ -10,8 +10,8 @@ from oracles.models.biased import Biased
 from oracles.models.instructed import Instructed
 from oracles.models.markov import Markov
 from oracles.models.model import Model
+from oracles.models.neural.transformers_model import Transformers
 from oracles.models.ngram import Ngram
-from oracles.models.transformers_model import Transformers
 from oracles.models.uniform import Uniform
 from oracles.predicates import Anything, Compose, Exact, Halves, Hamming, Predicate
 from oracles.rules import Block, BlockPair, PathMeasure, Potential, Rule, SelectAll, SelectNone

@@ -1,17 +1,17 @@
 """The ideal attribution function: a selection rule and a predicate, applied to a ledger."""
 
-from collections.abc import Iterator
 from functools import cached_property
 
 import attrs
 
 from oracles.component import InvalidValue, whole
+from oracles.edit_search import EditSearch
 from oracles.explanation import Decision, decide
 from oracles.ledger import Ledger, Snapshot
 from oracles.predicates import Exact, Predicate
 from oracles.rules import Rule, Shape
-from oracles.search import close_spans
-from oracles.strings import Symbols, as_string, windows
+from oracles.search import close_spans, pieces
+from oracles.strings import Symbols, as_string
 
 
 @attrs.frozen(slots=False)
@@ -40,6 +40,10 @@ class Target:
         """The rule's, worked out once."""
         return self.rule.shape()
 
+    @cached_property
+    def _by_edits(self) -> bool:
+        return self.predicate.edits(1) is not None
+
     @property
     def span_length(self) -> int | None:
         """The length of the candidates that this target is about, if it has one."""
@@ -52,9 +56,21 @@ class Target:
 
     def attributes_checked(self, candidate: Symbols, snapshot: Snapshot) -> bool:
         """`attributes`, for a candidate that has been through `as_string`."""
+        if self._by_edits:
+            search = EditSearch(
+                candidate,
+                self._widths(candidate),
+                self.predicate,
+                self.shape,
+                snapshot,
+                self.rule.takes,
+            )
+            return search.find(nearest=False) is not None
         if not self.sliding:
             return self._holds(candidate, snapshot)
-        return any(self._holds(piece, snapshot) for _, piece in self._pieces(candidate))
+        return any(
+            self._holds(piece, snapshot) for _, piece in pieces(candidate, self._widths(candidate))
+        )
 
     def _holds(self, piece: Symbols, snapshot: Snapshot) -> bool:
         shape, (i, j) = self.shape, snapshot.time
@@ -68,12 +84,10 @@ class Target:
     def explain(self, candidate: object, ledger: Ledger | Snapshot) -> Decision:
         """The same decision, with the span behind it, or the nearest miss and why it missed."""
         snapshot = ledger.now() if isinstance(ledger, Ledger) else ledger
-        pieces = self._pieces(as_string(candidate, snapshot.ledger.alphabet))
-        return decide(list(pieces), self.rule, self.predicate, snapshot)
+        string = as_string(candidate, snapshot.ledger.alphabet)
+        return decide(string, self._widths(string), self.rule, self.predicate, snapshot)
 
-    def _pieces(self, candidate: Symbols) -> Iterator[tuple[int, Symbols]]:
-        """What is held against the ledger, each with its offset: the windows, and the whole."""
-        length = self.span_length if self.sliding else None
-        if length and len(candidate) > length:
-            yield from enumerate(windows(candidate, length))
-        yield 0, candidate
+    def _widths(self, candidate: Symbols) -> list[int]:
+        """The lengths of the pieces that are held against the ledger: windows, and the whole."""
+        window = self.span_length if self.sliding else None
+        return [window, len(candidate)] if window and len(candidate) > window else [len(candidate)]

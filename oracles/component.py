@@ -18,6 +18,9 @@ MAX_LENGTH = 2**28
 IMPORTED_AT = time.time()
 """No component's module was imported before this, so a file that is older is what runs."""
 
+UNSEEDED = {"seeds": False}
+"""The metadata of a field that says how a trial is computed, and so must not change its coins."""
+
 Validator = Callable[[Any, "attrs.Attribute[Any]", Any], None]
 
 

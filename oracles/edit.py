@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 import attrs
-from rapidfuzz.distance import LCSseq, Levenshtein
+from rapidfuzz.distance import Levenshtein
 
 from oracles.component import MAX_LENGTH, InvalidValue
 from oracles.predicates import Ball
@@ -19,6 +19,7 @@ class Edit(Ball):
     """
 
     name = "edit"
+    _definition = ("holds", "distance", "allowed", "source_lengths")
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
@@ -37,10 +38,8 @@ class Edit(Ball):
         share = Fraction(str(self.fraction))
         return range(math.ceil(length / (1 + share)), min(MAX_LENGTH, length // (1 - share)) + 1)
 
-    def could_match(self, response: Symbols, candidate: Symbols) -> bool:
-        # Each symbol of the candidate outside a longest common subsequence costs an edit.
-        unshared = len(candidate) - LCSseq.similarity(_as_list(response), _as_list(candidate))
-        return unshared <= self.allowed(len(response))
+    def edits(self, length: int) -> int:
+        return self.allowed(length)
 
 
 def _as_list(string: Symbols) -> list[int]:

@@ -1,19 +1,17 @@
 """Why a candidate is attributed, or how narrowly it is not."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 import numpy as np
 
+from oracles.edit_search import EditSearch
 from oracles.ledger import Snapshot
 from oracles.predicates import Predicate
-from oracles.rules import Rule
-from oracles.search import close_spans
+from oracles.rules import Rule, Shape
+from oracles.search import close_spans, pieces
 from oracles.strings import Symbols, distance, windows
 from oracles.transcript import Span
-
-Piece = tuple[int, Symbols]
-"""A part of the candidate, after the offset at which it starts."""
 
 
 @attrs.frozen
@@ -46,40 +44,44 @@ class Decision:
 
 
 def decide(
-    pieces: Sequence[Piece], rule: Rule, predicate: Predicate, snapshot: Snapshot
+    candidate: Symbols, widths: Sequence[int], rule: Rule, predicate: Predicate, snapshot: Snapshot
 ) -> Decision:
-    """Explain the decision on a candidate, given whole or with its sliding windows."""
+    """Explain the decision on a candidate, whose parts of these `widths` are each tried."""
     shape, final = rule.shape(), snapshot.ledger.now()
 
-    def close(as_of: Snapshot, shaped: bool) -> Iterator[tuple[Piece, Span]]:
-        for offset, piece in pieces:
-            for span in close_spans(piece, predicate, shape if shaped else None, as_of):
-                yield (offset, piece), span
-
-    def nearest(found: Iterator[tuple[Piece, Span]]) -> Decision | None:
-        decisions = []
-        for (offset, piece), span in found:
-            gap = predicate.distance(span.symbols, piece)
-            decisions.append(Decision(False, "", span, gap, offset, len(piece)))
-        return min(
-            decisions, key=lambda d: np.inf if d.distance is None else d.distance, default=None
+    def close(
+        as_of: Snapshot, of_shape: Shape | None, takes: Callable[[Span], bool] | None = None
+    ) -> Decision | None:
+        if predicate.edits(1) is not None:
+            found = EditSearch(candidate, widths, predicate, of_shape, as_of, takes).find(
+                nearest=True
+            )
+            return (
+                None
+                if found is None
+                else Decision(False, "", found.span, found.distance, found.offset, found.length)
+            )
+        hits = (
+            (offset, piece, span)
+            for offset, piece in pieces(candidate, widths)
+            for span in close_spans(piece, predicate, of_shape, as_of)
+            if takes is None or takes(span)
         )
+        return _nearest(hits, predicate)
 
-    if best := nearest(hit for hit in close(snapshot, True) if rule.takes(hit[1])):
+    if best := close(snapshot, shape, rule.takes):
         return attrs.evolve(best, attributed=True, reason="selected, and close enough")
-    if (best := nearest(hit for hit in close(final, True) if rule.takes(hit[1]))) and best.span:
+    if final != snapshot and (best := close(final, shape, rule.takes)) and best.span:
         complete = (best.span.number, best.span.stop)
         return attrs.evolve(
             best, reason=f"it was complete only at {complete}, after {snapshot.time}"
         )
-    if (best := nearest(close(snapshot, True)) or nearest(close(snapshot, False))) and best.span:
+    if (best := close(snapshot, shape) or close(snapshot, None)) and best.span:
         return attrs.evolve(best, reason=f"close enough, but {rule.refusal(best.span)}")
-    length = len(pieces[0][1])
+    length = widths[0]
     stride = shape.stride if shape and shape.length == length else 1
     if (
-        best := nearest(
-            _nearest_spans([p for p in pieces if len(p[1]) == length], stride, snapshot)
-        )
+        best := _nearest(_least_changed(candidate, length, stride, snapshot), predicate)
     ) and best.span:
         reason = f'not close enough for the predicate "{predicate.label()}"'
         if (radius := predicate.hamming_radius(length)) is not None:
@@ -92,12 +94,21 @@ def decide(
     return Decision(False, f"no response had {length} symbols at time {snapshot.time}")
 
 
-def _nearest_spans(
-    pieces: Sequence[Piece], stride: int, snapshot: Snapshot
-) -> Iterator[tuple[Piece, Span]]:
-    for offset, piece in pieces:
+def _nearest(hits: Iterator[tuple[int, Symbols, Span]], predicate: Predicate) -> Decision | None:
+    decisions = (
+        Decision(False, "", span, predicate.distance(span.symbols, piece), offset, len(piece))
+        for offset, piece, span in hits
+    )
+    return min(decisions, key=lambda d: np.inf if d.distance is None else d.distance, default=None)
+
+
+def _least_changed(
+    candidate: Symbols, length: int, stride: int, snapshot: Snapshot
+) -> Iterator[tuple[int, Symbols, Span]]:
+    """For each window and response, the span of that length that differs in the fewest places."""
+    for offset, piece in pieces(candidate, [length]):
         for transcript, size in snapshot.responses():
-            if 0 < len(piece) <= size:
-                rows = windows(transcript.symbols[:size], len(piece), stride)
+            if 0 < length <= size:
+                rows = windows(transcript.symbols[:size], length, stride)
                 start = stride * int(np.argmin([distance(row, piece) for row in rows]))
-                yield (offset, piece), Span(transcript, start, start + len(piece))
+                yield offset, piece, Span(transcript, start, start + length)

@@ -6,6 +6,7 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
+from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -22,8 +23,8 @@ _anywhere = lru_cache(256)(Tolerance)  # every query asks for one, and making it
 class Predicate(Component):
     """A predicate Phi(y, zeta). Write `holds`; and `source_lengths`, if lengths may differ."""
 
-    _definition = ("holds",)
-    _fast_paths = ("tolerance", "holds_over", "could_match")
+    _definition: ClassVar[tuple[str, ...]] = ("holds",)
+    _fast_paths = ("tolerance", "holds_over", "could_match", "edits")
 
     @abstractmethod
     def holds(self, source: Symbols, candidate: Symbols) -> bool:
@@ -52,6 +53,10 @@ class Predicate(Component):
 
     def tolerance(self, length: int) -> Tolerance | None:
         """An optional fast path: the predicate at this length, as forgiven substitutions."""
+        return None
+
+    def edits(self, length: int) -> int | None:
+        """An optional fast path: the predicate as the edits allowed to a source of this length."""
         return None
 
     def hamming_radius(self, length: int) -> int | None:

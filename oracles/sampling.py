@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from oracles.ledger import Ledger
 from oracles.models.model import Model
 from oracles.strings import Floats, Generator, Symbols, symbol_type, widen
 from oracles.transcript import Transcript
+
+_LONG, _BLOCK = 4096, 256
 
 
 class Sampler(ABC):
@@ -31,8 +33,16 @@ class Sampler(ABC):
 
 def draw(weights: Floats, rng: Generator) -> int:
     """One symbol, with a chance in proportion to its weight."""
-    totals = weights.cumsum()
-    return int(totals.searchsorted(rng.random() * totals[-1], side="right"))
+    if len(weights) <= _LONG:
+        totals = weights.cumsum()
+        return int(totals.searchsorted(rng.random() * totals[-1], side="right"))
+    # The same symbol, found by blocks, as a running sum over all of a vocabulary is slow.
+    totals = np.add.reduceat(weights, np.arange(0, len(weights), _BLOCK)).cumsum()
+    point = rng.random() * totals[-1]
+    block = int(totals.searchsorted(point, side="right"))
+    inside = weights[block * _BLOCK : (block + 1) * _BLOCK].cumsum()
+    rest = min(point - (totals[block - 1] if block else 0), np.nextafter(inside[-1], 0))
+    return block * _BLOCK + int(inside.searchsorted(rest, side="right"))
 
 
 class PlainSampler(Sampler):
@@ -58,25 +68,55 @@ class Choosing(Sampler):
         return self._choose(distribution, transcript)
 
 
+class Shelf(Protocol):
+    """The place where one whole response is kept, for whoever would write the same."""
+
+    def take(self, transcript: Transcript) -> bool:
+        """If it is there, fill the transcript, and move coins and keys on as writing it did."""
+
+    def put(self, transcript: Transcript) -> None: ...
+
+
 class SamplingOracle:
     """Answers prompts with responses of `length` symbols, each made only when it is revealed."""
 
-    __slots__ = ("_chances", "_length", "_model", "_new", "_sampler", "_state", "ledger", "left")
+    __slots__ = (
+        "_chances",
+        "_length",
+        "_model",
+        "_new",
+        "_sampler",
+        "_shelf",
+        "_shelves",
+        "_state",
+        "ledger",
+        "left",
+    )
 
-    def __init__(self, model: Model, length: int, new_sampler: Callable[[str], Sampler]) -> None:
+    def __init__(
+        self,
+        model: Model,
+        length: int,
+        new_sampler: Callable[[str], Sampler],
+        shelves: Callable[[str, int], Shelf | None] | None = None,
+    ) -> None:
         self._model, self._length, self._new = model, length, new_sampler
+        self._shelves = shelves
         self.ledger = Ledger(model.alphabet)
         self.left = 0
         """How many symbols of the newest response are still to come."""
 
-    def open(self, prompt: str) -> Transcript:
-        """Complete the current response, then start the next."""
+    def open(self, prompt: str, whole: bool = False) -> Transcript:
+        """Complete the current response, then start the next; `whole` if it is read at once."""
         if self.left:
             self.extend(self.left)
-        self._sampler = self._new(prompt)
         self._chances = self._model.chances(prompt, self._length)
         if self._chances is not None and self._model.end_symbols:
             self._chances = None  # a response that may end has to be made symbol by symbol
+        self._shelf = None
+        if whole and self._shelves and self._chances is None:  # the fast path beats a look-up
+            self._shelf = self._shelves(prompt, self._length)
+        self._sampler = self._new(prompt)
         self._state: Any = self._model.start(prompt) if self._chances is None else None
         self.left = self._length
         return self.ledger.open(prompt)
@@ -84,6 +124,10 @@ class SamplingOracle:
     def extend(self, count: int) -> Symbols:
         """Add up to `count` symbols to the current response, and return a copy of them."""
         transcript = self.ledger.transcripts[-1]
+        if self._shelf and self._shelf.take(transcript):
+            self.left, self._shelf = 0, None
+            self._model.note_response(transcript)
+            return widen(transcript.symbols)
         stop = transcript.length + min(count, self.left)
         pieces = []
         while transcript.length < stop and self.left:
@@ -110,6 +154,11 @@ class SamplingOracle:
         self.left = 0 if symbols.item() in model.end_symbols else self.left - 1
         if self.left:
             self._state = model.advance(self._state, int(symbols[0]))
+            return symbols
+        model.note_response(transcript)
+        if self._shelf:
+            self._shelf.put(transcript)
+            self._shelf = None
         return symbols
 
 

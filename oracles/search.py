@@ -1,6 +1,6 @@
 """Find the spans of a ledger that are close to a candidate, without listing its substrings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,6 +14,12 @@ from oracles.transcript import Span
 
 _CELLS = 1 << 20  # symbols compared at a time
 _FEW = 8  # up to this many spans, comparing them one by one beats setting up a scan
+
+
+def pieces(candidate: Symbols, widths: Sequence[int]) -> Iterator[tuple[int, Symbols]]:
+    """Each part of the candidate that has one of these lengths, after its offset."""
+    for width in widths:
+        yield from enumerate(windows(candidate, width))
 
 
 def close_spans(

@@ -106,6 +106,13 @@ class CodedKeys(Keys):
             return any(map(self.accepts, windows(candidate, length)))
         return len(candidate) == length and self.accepts(candidate)
 
+    @property
+    def codewords_issued(self) -> int:
+        return self._code.codewords_issued
+
+    def set_codewords_issued(self, count: int) -> None:
+        self._code.set_codewords_issued(count)
+
     def public_key(self, coins: Generator) -> PublicKey:
         code, n, size = self._code, self._scheme.block_length, self._scheme.message_length
 

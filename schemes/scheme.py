@@ -23,6 +23,14 @@ class Keys(ABC):
         """What a white-box adversary gets. Anything random in it uses the adversary's `coins`."""
         raise NotImplementedError(f"{type(self).__name__} defines no public_key")
 
+    @property
+    def codewords_issued(self) -> int:
+        """For keys that count what they write. A reused response moves the count on."""
+        return 0
+
+    def set_codewords_issued(self, count: int) -> None:  # noqa: B027
+        """Write this along with `codewords_issued`."""
+
 
 class Scheme(Component):
     """A watermarking scheme. Its fields are public. Write `generate`."""

@@ -23,14 +23,20 @@ class _Forgiving(io.FileIO):
     def write(self, data: Any) -> int:
         try:
             return super().write(data)
-        except BrokenPipeError:
+        except OSError as error:
             os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())
+            if not isinstance(error, BrokenPipeError):
+                raise  # just once, so that Python's last flush does not fail again
             return super().write(data)
 
 
 def outlive_pipes() -> None:
     """Keep a closed pipe, as after `| head`, from ending this process or changing its status."""
-    for name in ("stdout", "stderr"):
+    for number, name in enumerate(("stdout", "stderr"), 1):
+        if getattr(sys, name) is None:  # closed from the start, as by >&-
+            os.dup2(os.open(os.devnull, os.O_WRONLY), number)
+            os.set_inheritable(number, True)
+            setattr(sys, name, io.TextIOWrapper(io.FileIO(number, "w", closefd=False)))
         stream = getattr(sys, name)
         if stream is not None and stream is getattr(sys, f"__{name}__") and not stream.isatty():
             raw = io.BufferedWriter(_Forgiving(stream.fileno(), "w", closefd=False))

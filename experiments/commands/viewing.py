@@ -7,6 +7,7 @@ import click
 
 from experiments.commands.terminal import echo
 from experiments.errors import ConfigError
+from experiments.records.labels import printable
 
 _PICTURES = ("png", "svg", "pdf")
 
@@ -37,6 +38,8 @@ def export(
         text = export(archive.read(store, names, earlier=earlier), form)
     if output is None:
         echo(text, nl=False)
+    elif output.is_char_device():
+        save(output, printable(text).encode())
     else:  # Excel needs the byte-order mark to read UTF-8
         save(output, text.encode("utf-8-sig" if form == "csv" else "utf-8", "backslashreplace"))
 

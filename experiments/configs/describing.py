@@ -20,24 +20,24 @@ def describe(
     *,
     defaults: bool = True,
     opaque: Callable[[Any], Any] = str,
-    only_attrs: bool = False,
+    for_seeds: bool = False,
 ) -> Any:
     """A component as plain data in the form of a config. `opaque` stands in for anything else.
 
-    Unless `only_attrs`, it also shows what a dataclass or a plain class was given.
+    `for_seeds` keeps to the attrs fields that a trial's coins depend on.
     """
 
     def inner(item: Any) -> Any:
-        return describe(item, defaults=defaults, opaque=opaque, only_attrs=only_attrs)
+        return describe(item, defaults=defaults, opaque=opaque, for_seeds=for_seeds)
 
     if attrs.has(type(value)):
         table = {"name": value.label()} if isinstance(value, Component) else {}
         for field in attrs.fields(type(value)):
-            if field.init:
+            if field.init and (not for_seeds or field.metadata.get("seeds", True)):
                 item = inner(getattr(value, field.name))
                 if item != inner(field.default) or (defaults and item is not None):
                     table[field.alias] = item
-        if isinstance(value, Component) and not only_attrs:
+        if isinstance(value, Component) and not for_seeds:
             table |= {name: inner(item) for name, item in _other_fields(value).items()}
         return table
     if isinstance(value, np.ndarray | np.generic):
@@ -62,6 +62,14 @@ def state_of(value: object) -> dict[str, Any]:
                 with contextlib.suppress(AttributeError):  # never set
                     state[name] = slot.__get__(value)
     return state
+
+
+def is_cached(cls: type, member: str) -> bool:
+    """Whether a member is a `cached_property`, which attrs turns into a slot that is no field."""
+    found = getattr(cls, member, None)
+    if isinstance(found, MemberDescriptorType) and "__attrs_attrs__" in vars(found.__objclass__):
+        return member not in attrs.fields_dict(found.__objclass__)
+    return isinstance(found, functools.cached_property)
 
 
 def _other_fields(component: Component) -> dict[str, Any]:

@@ -7,16 +7,18 @@ import attrs
 from adversaries.adversary import Adversary
 from experiments.configs.describing import describe, digest
 from games.game import Game
+from games.setting import Setting
 from oracles.component import Component
 
 
 @attrs.frozen
 class Match:
-    """Everything that decides a point's trials."""
+    """Everything that decides a point's trials. With a `paired_key`, that is the challenger's."""
 
     game: Game
     adversary: Adversary
     stream_key: bytes
+    paired_key: bytes | None = None
 
 
 def stream_key(game: Component, adversary: Component, seed: int) -> bytes:
@@ -27,9 +29,16 @@ def stream_key(game: Component, adversary: Component, seed: int) -> bytes:
     root; whether they share counts is a stricter question, which `experiments.identity` answers.
     """
 
+    return digest([seed, _values(game, adversary)])
+
+
+def paired_key(setting: Setting, seed: int) -> bytes:
+    """The root of the challenger's randomness, for all points with this model and scheme."""
+    return digest([seed, "paired", _values(setting.model, setting.scheme)])
+
+
+def _values(*components: Component | None) -> object:
     def opaque(value: object) -> str:
         return "Path" if isinstance(value, Path) else type(value).__name__
 
-    return digest(
-        [seed, describe([game, adversary], defaults=False, opaque=opaque, only_attrs=True)]
-    )
+    return describe(components, defaults=False, opaque=opaque, for_seeds=True)

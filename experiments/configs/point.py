@@ -10,7 +10,7 @@ import attrs
 from adversaries.adversary import Adversary, check_fit
 from experiments.configs.describing import describe
 from experiments.configs.expectation import Expectation
-from experiments.configs.match import Match, stream_key
+from experiments.configs.match import Match, paired_key, stream_key
 from experiments.configs.structure import Builder, fields_of, under
 from experiments.errors import fold
 from experiments.records.plan import Plan, Stop
@@ -19,7 +19,7 @@ from oracles.component import InvalidValue, number, whole
 
 MAX_TRIALS = 10**15
 
-_SAMPLING = ("trials", "seed", "time_limit")
+_SAMPLING = ("trials", "seed", "paired", "time_limit")
 WIRED = ("model", "scheme", "target", "upper")  # tables that become the game's fields
 POINT_KEYS = (*_SAMPLING, "game", *WIRED, "adversary", "expect", "stop")
 
@@ -28,6 +28,7 @@ POINT_KEYS = (*_SAMPLING, "game", *WIRED, "adversary", "expect", "stop")
 class _Sampling:
     trials: int = attrs.field(validator=whole(1, MAX_TRIALS))
     seed: int = attrs.field(default=0, validator=whole(0, 2**128))
+    paired: bool = False
     time_limit: float | None = attrs.field(default=None, validator=number(0.001))
 
 
@@ -79,7 +80,12 @@ def build_point(
         why_untested=game.why_untested(),
     )
     return Point(
-        Match(game, adversary, stream_key(game, adversary, sampling.seed)),
+        Match(
+            game,
+            adversary,
+            stream_key(game, adversary, sampling.seed),
+            paired_key(setting, sampling.seed) if sampling.paired else None,
+        ),
         plan,
         sampling.time_limit,
     )

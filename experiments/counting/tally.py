@@ -90,9 +90,7 @@ class Tally:
         if self.wins or self._with(bits.WINNABLE, bits.HAS_WINNABLE) != 0:
             return None
         submitted = self._with(bits.SUBMITTED, bits.HAS_SUBMITTED)
-        if submitted is None:
-            return "the adversary never prompted the model. Call view.sample."
-        if not submitted:
+        if submitted == 0:
             return (
                 "the adversary never submitted a string. Call view.submit, or if it gives up on "
                 "purpose, play a control in which it does not."
@@ -102,8 +100,9 @@ class Tally:
     def _verdict(self, interval: Interval) -> Verdict | None:
         expect = self._plan.expect
         judged = verdict(expect, interval)
-        # `equals = 0` may predict just that nothing can be won. A bound is a promise to be tested.
-        if judged == "met" and "equals" not in expect and self._untested():
+        # `equals = 0` may predict just that nothing can be won. All else is there to be tested.
+        predicts_none = expect.get("equals") == 0 and expect.keys() <= {"equals", "within"}
+        if judged == "met" and not predicts_none and self._untested():
             return "inconclusive"
         return judged
 

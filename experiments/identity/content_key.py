@@ -4,10 +4,11 @@ import os
 import platform
 import sys
 import warnings
+from collections.abc import Iterable
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from experiments.identity.files import content, named_by
 from experiments.identity.modules import imported_code, is_common, is_library, mark
 from experiments.identity.survey import Survey
 from experiments.packages import ROOT, SIMULATION
+from oracles.component import Component
 
 _THIS_PROCESS = os.urandom(16).hex()
 
@@ -27,9 +29,8 @@ _THIS_PROCESS = os.urandom(16).hex()
 def simulation() -> str:
     """Our own code that decides trials, and the version of NumPy, whose generators may change."""
     files = [path for package in SIMULATION for path in sorted((ROOT / package).rglob("*.py"))]
-    files += [
-        ROOT / "experiments" / "trials" / name for name in ("facts.py", "playing.py", "streams.py")
-    ]
+    playing = ("cohort", "facts", "library", "playing", "progress", "streams")
+    files += [ROOT / "experiments" / "trials" / f"{name}.py" for name in playing]
     return digest([np.__version__, *(path.read_text(encoding="utf-8") for path in files)]).hex()
 
 
@@ -39,7 +40,7 @@ def versions() -> dict[str, str]:
 
 
 def content_key(match: Match, sources: Sources, folder: Path) -> str:
-    """The key of a point whose config lies in `folder`. It does not depend on where files lie.
+    """The key of a point whose config lies in `folder`. Files count by content, not by place.
 
     A point that cannot be identified gets a key that no other run will have.
     """
@@ -53,17 +54,27 @@ def content_key(match: Match, sources: Sources, folder: Path) -> str:
             stacklevel=2,
         )
         return os.urandom(32).hex()
+    return _key(survey, sources, folder)
+
+
+def part_key(component: Component | None, sources: Sources, folder: Path) -> str:
+    """The same for one component, without a word if it cannot be identified."""
+    survey = Survey(component, sources)
+    return os.urandom(32).hex() if survey.obstacles else _key(survey, sources, folder)
+
+
+def _key(survey: Survey, sources: Sources, folder: Path) -> str:
     files = [content(path) for path in survey.paths]
     # A text may name a file or folder that the component reads for itself.
     files += dict.fromkeys(map(content, named_by(survey.texts, folder)))
-    declared = list(fingerprints(survey).items())
+    declared = list(fingerprints(survey.components).items())
     return digest([simulation(), survey.digest, _code(survey, sources), files, declared]).hex()
 
 
-def fingerprints(survey: Survey) -> dict[str, list[str]]:
+def fingerprints(components: Iterable[Component]) -> dict[str, list[str]]:
     """What the components say that they depend on, by their labels."""
     found: dict[str, list[str]] = {}
-    for component in survey.components:
+    for component in components:
         found.setdefault(component.label(), []).append(str(component.fingerprint()))
     return found
 
@@ -88,6 +99,15 @@ def _counts(module: str, survey: Survey) -> bool:
     """A library's files are read only if it defines a component."""
     homes = (base.__module__ for part in survey.components for base in type(part).__mro__)
     return not is_library(module) or module in homes
+
+
+def imported_modules(survey: Survey, sources: Sources) -> list[ModuleType]:
+    """The user's modules behind a survey that Python imported, which a script may have changed."""
+    names = {*map(_home, survey.definitions), *(module.__name__ for module in survey.modules)}
+    names -= {*sources, "__main__"}
+    return [
+        sys.modules[name] for name in sorted(names) if name in sys.modules and not is_library(name)
+    ]
 
 
 def _home(definition: Any) -> str:

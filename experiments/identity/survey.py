@@ -8,9 +8,10 @@ import contextlib
 import copyreg
 import enum
 import hashlib
+import logging
 import sys
 import threading
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from types import (
@@ -27,17 +28,19 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from experiments.configs.describing import state_of
+from experiments.configs.describing import is_cached, state_of
 from experiments.identity.modules import is_common, is_importable, is_library
+from experiments.packages import PACKAGES
 from oracles.component import Component
 
 _SCALARS = (type(None), bool, int, float, complex, str, bytes, type(...))
 _STATELESS = (
     type(threading.Lock()), type(threading.RLock()), MemberDescriptorType, GetSetDescriptorType,
+    logging.Logger,
 )  # fmt: skip
 # Members that Python or attrs fills in, and that differ between processes or appear only later.
 _BOOKKEEPING = (
-    "__annotations__", "__annotations_cache__", "__doc__", "__hash__", "__module__",
+    "__annotations__", "__annotations_cache__", "__hash__", "__module__",
     "__slotnames__", "_abc_impl", "_value2member_map_",
 )  # fmt: skip
 _HEAP_TYPE = 1 << 9  # the flag of a class that was made while running, and not compiled in
@@ -60,17 +63,27 @@ class Survey:
 
     `fresh` names the modules that were just run from their text. With any `obstacles`, the digest
     does not identify the value; nor does it without `arrays`, which saves reading them.
+    Objects that are `known` count by their place in that list.
     """
 
-    def __init__(self, value: object, fresh: Container[str], *, arrays: bool = True) -> None:
+    def __init__(
+        self,
+        value: object,
+        fresh: Container[str],
+        *,
+        arrays: bool = True,
+        known: Iterable[object] = (),
+    ) -> None:
         self.components: list[Component] = []
         self.definitions: list[Any] = []  # classes and functions, but for ours and Python's
+        self.modules: list[ModuleType] = []  # but for libraries
         self.paths: list[Path] = []
         self.texts: set[str] = set()
         self.obstacles: list[str] = []
         self._fresh, self._arrays = fresh, arrays
         self._numbers: dict[int, int] = {}
         self._known: dict[tuple[int, _Place], tuple[object, bytes]] = {}
+        self._skipped = {id(item): _hash(("known", place)) for place, item in enumerate(known)}
         self.digest = self._mark(value, _Place()).hex()
 
     def _mark(self, value: Any, place: _Place) -> bytes:
@@ -78,6 +91,8 @@ class Survey:
             if place.given and type(value) is str:
                 self.texts.add(value)
             return _hash(("int", hex(value)) if type(value) is int else value)
+        if id(value) in self._skipped:
+            return self._skipped[id(value)]
         if (key := (id(value), place)) not in self._known:
             # What a cycle finds. The value is kept, so that no other takes its address.
             self._known[key] = value, _hash(("cycle", len(self._known)))
@@ -141,7 +156,7 @@ class Survey:
         cls, found = type(component), list[Any]()
         computed = {field.name for field in attrs.fields(cls) if not field.init}
         for name, value in sorted(state_of(component).items()):
-            if name in computed or isinstance(getattr(cls, name, None), cached_property):
+            if name in computed or is_cached(cls, name):
                 if not _is_ours(cls, name):  # ours follow from the fields and the fingerprint
                     found.append((name, self._mark(value, _Place(given=False, derived=True))))
             else:
@@ -150,12 +165,18 @@ class Survey:
 
     def _object(self, value: Any, place: _Place) -> list[Any]:
         cls, found = type(value), list[Any]()
+        if name := _library_name(value):
+            return [cls.__module__, name]
         by_identity = not any("__eq__" in vars(base) for base in cls.__mro__[:-1])
         if by_identity and not isinstance(value, enum.Enum):
             # Two sentinels differ, though they hold the same nothing.
             found.append(self._numbers.setdefault(id(value), len(self._numbers)))
         if not (is_library(cls.__module__) and is_importable(cls)):
             found += self._members(state_of(value), place)  # its own pickle may leave some out
+        elif cls.__module__.partition(".")[0] in PACKAGES and not isinstance(value, tuple | dict):
+            state = state_of(value)  # what ours work out on demand follows from the rest
+            kept = {name: item for name, item in state.items() if not is_cached(cls, name)}
+            return [*found, cls.__module__, cls.__qualname__, *self._members(kept, place)]
         recipe = copyreg.dispatch_table.get(cls, lambda _: value.__reduce_ex__(4))(value)
         if isinstance(recipe, str):  # a global's name, as for a cached function
             wrapped = getattr(value, "__wrapped__", None)
@@ -173,6 +194,8 @@ class Survey:
             return [cls.__module__, cls.__qualname__]
         # A library's component is read too, as a script may have set one of its members.
         own = {name: value for name, value in vars(cls).items() if name not in _BOOKKEEPING}
+        if str(own.get("__doc__")).startswith(f"{cls.__name__}("):
+            del own["__doc__"]  # written by dataclasses, with addresses in it
         special = {name: own.pop(name) for name in list(own) if name.startswith("__")}
         label = own.pop("name", None)
         aside = place._replace(given=False)
@@ -204,9 +227,11 @@ class Survey:
             return found
         names = set(_names_in(code))
         used = {name: scope[name] for name in names if name in scope}
-        for name in names - used.keys():  # modules that it imports for itself
-            if name in sys.modules and name not in self._fresh and not is_library(name):
-                used[name] = sys.modules[name]
+        package = str(scope.get("__package__") or "").split(".")
+        for name in names - used.keys():  # modules that it imports for itself, maybe relatively
+            for full in (".".join([*package[:depth], name]) for depth in range(len(package) + 1)):
+                if full in sys.modules and full not in self._fresh and not is_library(full):
+                    used[full] = sys.modules[full]
         return found + self._members(used, self._globals_of(scope.get("__name__", ""), place))
 
     def _code(self, code: CodeType) -> list[Any]:
@@ -218,11 +243,24 @@ class Survey:
     def _module(self, module: ModuleType, place: _Place) -> list[Any]:
         if is_library(module.__name__):
             return [module.__name__, str(vars(module).get("__version__"))]
+        self.modules.append(module)
         members = {name: value for name, value in vars(module).items() if not name.startswith("__")}
         return self._members(members, self._globals_of(module.__name__, place))
 
     def _globals_of(self, module: str, place: _Place) -> _Place:
         return _Place(given=False, derived=place.derived or module in self._fresh)
+
+
+def _library_name(value: object) -> str | None:
+    """The name of an object that a library made for everyone, such as `scipy.stats.norm`."""
+    home = type(value).__module__
+    if (
+        home not in sys.modules
+        or not is_library(home)
+        or home.partition(".")[0] in (*PACKAGES, "os")
+    ):
+        return None
+    return next((name for name, item in vars(sys.modules[home]).items() if item is value), None)
 
 
 def _is_common(cls: type) -> bool:

@@ -14,7 +14,8 @@ class Chunk(NamedTuple):
     """Consecutive trials from `start`, a byte each: 0 for a loss, k for a win of `kinds`[k - 1].
 
     `facts` has another byte for each, unless they come from a store that did not keep it.
-    `failure` is the traceback of the trial after the last, if that is why the chunk ends.
+    `failure` is the traceback of the trial after the last, if that is why the chunk ends. If a
+    later trial kept that one from finishing, it is the `culprit`'s.
     """
 
     start: int
@@ -23,6 +24,7 @@ class Chunk(NamedTuple):
     seconds: float = 0.0
     failure: str | None = None
     facts: bytes | None = None
+    culprit: int | None = None
 
     @property
     def stop(self) -> int:

@@ -7,10 +7,9 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
 
-from experiments.configs.match import Match
-from experiments.configs.sources import Sources
 from experiments.errors import ConfigError, RunError
 from experiments.trials import parcel
+from experiments.trials.booking import Booking
 from experiments.trials.parcel import Task
 from experiments.trials.pools import Pool, T, WorkerLost
 from oracles.component import InvalidValue
@@ -39,8 +38,8 @@ class Cluster(Pool):
             raise ConfigError(f"--scheduler: cannot reach {address}: {error}") from None
         logging.getLogger(_CLIENT_LOG).addFilter(_is_news)
 
-    def load(self, match: Match, sources: Sources, time_limit: float | None) -> None:
-        self._parcel = parcel.pack(match, sources, time_limit)
+    def load(self, booking: Booking) -> None:
+        self._parcel = parcel.pack(booking)
         self._count_workers()
 
     def _count_workers(self) -> int:
@@ -48,7 +47,8 @@ class Cluster(Pool):
             threads = sum(self._client.nthreads().values())
         except Exception as error:
             raise self._failed(error) from None
-        self.width, self._counted = 2 * max(1, threads), time.monotonic()
+        self.workers, self._counted = max(1, threads), time.monotonic()
+        self.width = 2 * self.workers
         return int(threads)
 
     def submit(self, task: Task[T]) -> Callable[[], T]:
@@ -91,6 +91,11 @@ class Cluster(Pool):
     def drop_jobs(self) -> None:
         while self._futures:
             self._futures.pop().release()
+
+    def on_other_machines(self, function: Callable[[], None]) -> None:
+        with contextlib.suppress(Exception):  # the cluster may be gone
+            if self._client.status == "running":
+                self._client.run(function)
 
     def close(self) -> None:
         self.drop_jobs()

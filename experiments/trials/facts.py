@@ -19,10 +19,10 @@ _WITH_STRING = HAS_SUBMITTED | HAS_WINNABLE
 
 def facts_of(record: Record, game: Game, won: bool) -> int:
     setting, claim = record.setting, record.claim
-    if setting is None:
+    if setting is None or record.rounds != 1:
         return 0
     if claim is None:
-        return _without_claim(record, setting)
+        return _without_claim(record, setting, game)
     facts = _WITH_STRING | SUBMITTED
     if setting.target is not None:
         facts |= HAS_ATTRIBUTED | ATTRIBUTED * claim.attributed(setting.target)
@@ -31,10 +31,8 @@ def facts_of(record: Record, game: Game, won: bool) -> int:
     return facts | WINNABLE if won or game.could_win(claim) else facts
 
 
-def _without_claim(record: Record, setting: Setting) -> int:
-    if setting.submission == "nothing":
-        return HAS_WINNABLE | WINNABLE * record.sampled
+def _without_claim(record: Record, setting: Setting, game: Game) -> int:
     if setting.submission != "string":
-        return 0
+        return HAS_WINNABLE | WINNABLE * (record.engaged and game.is_winnable())
     has_target, has_verifier = setting.target is not None, "verify" in setting.grants
     return _WITH_STRING | HAS_ATTRIBUTED * has_target | HAS_ACCEPTED * has_verifier

@@ -15,19 +15,23 @@ from typing import Any, NamedTuple, TypeVar
 import attrs
 import cloudpickle
 
-from experiments.configs.describing import parts, state_of
+from experiments.configs.describing import is_cached, parts, state_of
 from experiments.configs.match import Match
-from experiments.configs.sources import Source, Sources, activate
+from experiments.configs.sources import Source, activate
 from experiments.errors import ConfigError, RunError
 from experiments.identity.content_key import fingerprints, simulation
 from experiments.identity.modules import is_library
 from experiments.identity.survey import Survey
+from experiments.trials import module_settings
+from experiments.trials.booking import Booking
+from experiments.trials.library import Shelving
 from experiments.trials.playing import format_failure
+from experiments.trials.stage import Stage
 from oracles.component import Component
 
 T = TypeVar("T")
-Task = Callable[[Match, float | None, bool], T]
-"""Takes a match, the time limit of a trial, and whether the process may be ended to keep it."""
+Task = Callable[[Stage, float | None, bool], T]
+"""Takes a stage, the time limit of a trial, and whether the process may be ended to keep it."""
 
 _UNPACKING = threading.Lock()  # a Dask worker may have several threads
 
@@ -37,50 +41,65 @@ class Parcel(NamedTuple):
 
     sources: tuple[tuple[str, Source], ...]
     match: bytes
+    settings: bytes
     simulation: str
     fingerprints: tuple[tuple[str, frozenset[str]], ...]
     time_limit: float | None
+    shelving: Shelving | None
     serial: bytes
 
 
-def pack(match: Match, sources: Sources, time_limit: float | None) -> Parcel:
+def pack(booking: Booking) -> Parcel:
     """Files that a config names travel as text; other classes that are not installed, by value."""
-    activate(sources)
-    survey, data = Survey(match, sources, arrays=False), io.BytesIO()
-    declared = tuple((label, frozenset(found)) for label, found in fingerprints(survey).items())
+    activate(booking.sources)
+    data = io.BytesIO()
+    declared = tuple((label, frozenset(found)) for label, found in booking.fingerprints.items())
     with contextlib.ExitStack() as stack:
-        for module in _loose_modules(match, survey, sources):
+        for module in _loose_modules(booking):
             cloudpickle.register_pickle_by_value(module)
             stack.callback(cloudpickle.unregister_pickle_by_value, module)
         try:
-            _Pickler(data).dump(match)
+            _Pickler(data).dump(booking.match)
         except Exception as error:
             raise ConfigError(
                 f"the game or adversary cannot be sent to a worker ({error}); use one worker"
             ) from None
-    files = tuple(sources.items())
-    return Parcel(files, data.getvalue(), simulation(), declared, time_limit, os.urandom(16))
+    files = tuple(booking.sources.items())
+    return Parcel(
+        files,
+        data.getvalue(),
+        pickle.dumps(module_settings.read(booking.modules)),
+        simulation(),
+        declared,
+        booking.time_limit,
+        booking.shelving,
+        os.urandom(16),
+    )
 
 
-def _loose_modules(match: Match, survey: Survey, sources: Sources) -> list[ModuleType]:
+def _loose_modules(booking: Booking) -> list[ModuleType]:
     """The homes of the components and their fields that Python imported, and are no library."""
     definitions: list[Any] = []
-    for part in (*parts(match), *survey.components):
+    for part in (*parts(booking.match), *booking.components):
         definitions += [part, *(part if isinstance(part, type) else type(part)).__mro__]
-    names = {getattr(definition, "__module__", None) for definition in definitions} - sources.keys()
+    names = {
+        getattr(definition, "__module__", None) for definition in definitions
+    } - booking.sources.keys()
     return [sys.modules[name] for name in names if name in sys.modules and not is_library(name)]
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
-        # The pickle that attrs writes for a class with slots drops what a plain subclass adds.
-        is_plain = isinstance(value, Component) and "__attrs_attrs__" not in vars(type(value))
-        if (
-            is_plain
-            and getattr(value.__getstate__, "__module__", "") == attrs.make_class.__module__
-        ):
+        # The pickle that attrs writes for a class with slots holds its fields and nothing else.
+        writer = getattr(type(value).__getstate__, "__module__", "")
+        if isinstance(value, Component) and writer == attrs.make_class.__module__:
+            state = {
+                name: item
+                for name, item in state_of(value).items()
+                if not is_cached(type(value), name)
+            }
             blank = copyreg.__newobj__, (type(value),)  # type: ignore[attr-defined]
-            return *blank, state_of(value), None, None, _set_state
+            return *blank, state, None, None, _set_state
         return super().reducer_override(value)
 
 
@@ -90,19 +109,22 @@ def _set_state(component: Component, state: dict[str, Any]) -> None:
 
 
 @lru_cache(maxsize=1)
-def unpack(parcel: Parcel) -> Match:
+def unpack(parcel: Parcel) -> Stage:
     if parcel.simulation != simulation():
         raise RunError("a worker has another version of wmgames or NumPy; install the same")
     activate(sources := dict(parcel.sources))
     with contextlib.redirect_stdout(sys.stderr):
         match: Match = pickle.loads(parcel.match)
-        _refuse_other_fingerprints(dict(parcel.fingerprints), Survey(match, sources, arrays=False))
-        match.game.setting.model.start("")  # loading a model is no part of a trial's time
-    return match
+        module_settings.apply(pickle.loads(parcel.settings))
+        components = Survey(match, sources, arrays=False).components
+        _refuse_other_fingerprints(dict(parcel.fingerprints), components)
+    return Stage(match, components, parcel.shelving)
 
 
-def _refuse_other_fingerprints(expected: dict[str, frozenset[str]], survey: Survey) -> None:
-    for label, found in fingerprints(survey).items():
+def _refuse_other_fingerprints(
+    expected: dict[str, frozenset[str]], components: list[Component]
+) -> None:
+    for label, found in fingerprints(components).items():
         # A worker may hold more components, which earlier trials left in a cache.
         if missing := expected.get(label, frozenset()) - set(found):
             raise RunError(
@@ -116,9 +138,9 @@ def perform(parcel: Parcel, task: Task[T], own_process: bool) -> T:
     """What a worker runs."""
     try:
         with _UNPACKING:
-            match = unpack(parcel)
+            stage = unpack(parcel)
     except RunError:
         raise
     except Exception as error:
         raise RunError(f"a worker could not load the experiment\n{format_failure(error)}") from None
-    return task(match, parcel.time_limit, own_process)
+    return task(stage, parcel.time_limit, own_process)

@@ -1,8 +1,6 @@
-"""Play a range of trials. This is all that a worker does."""
+"""Play a range of trials, one after another."""
 
-import contextlib
 import os
-import sys
 import time
 import traceback
 
@@ -10,26 +8,14 @@ from experiments.configs.match import Match
 from experiments.packages import ROOT
 from experiments.records.chunk import Chunk
 from experiments.trials.facts import facts_of
-from experiments.trials.streams import Streams
+from experiments.trials.progress import Progress
+from experiments.trials.stage import Stage
 from games.game import Outcome, Trial
 
 SLICE = 1.0
 """After this many seconds a worker hands back what it has, so that little is ever in flight."""
 
 _PLUMBING = tuple(f"{ROOT / package}{os.sep}" for package in ("experiments", "games"))
-
-
-class Progress:
-    """A chunk in the making."""
-
-    def __init__(self) -> None:
-        self.results, self.facts = bytearray(), bytearray()
-        self.codes: dict[str | None, int] = {}
-
-    def chunk(self, start: int, seconds: float = 0.0, failure: str | None = None) -> Chunk:
-        results = bytes(self.results)  # first, as another thread may be adding a trial
-        facts = bytes(self.facts[: len(results)])
-        return Chunk(start, results, tuple(self.codes), seconds, failure, facts)
 
 
 def play_one(match: Match, trial: Trial) -> Outcome:
@@ -39,25 +25,22 @@ def play_one(match: Match, trial: Trial) -> Outcome:
     return outcome
 
 
-def play(match: Match, start: int, stop: int, progress: Progress | None = None) -> Chunk:
-    """Play from `start` up to `stop`, or until the time slice is over or a trial fails."""
-    progress, failure = progress or Progress(), None
-    results, codes = progress.results, progress.codes
-    began = time.monotonic()
-    streams = Streams(match.stream_key)
-    with contextlib.redirect_stdout(sys.stderr):  # standard output is for results alone
-        try:
-            for number in range(start, stop):
-                outcome = play_one(match, streams.trial(number))
-                progress.facts.append(facts_of(streams.record, match.game, outcome.won))
-                results.append(codes.setdefault(outcome.kind, len(codes) + 1) if outcome.won else 0)
-                if time.monotonic() - began > SLICE or len(codes) == 255:
-                    break
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:  # sys.exit() in an adversary is a failure too
-            failure = format_failure(error)
-    return progress.chunk(start, time.monotonic() - began, failure)
+def play(stage: Stage, stop: int, progress: Progress) -> Chunk:
+    """Play one trial after another up to `stop`, or until the time slice is over or one fails."""
+    match, streams = stage.match, stage.streams()
+    try:
+        for number in range(progress.start, stop):
+            progress.clock = (number, 0.0, now := time.monotonic(), 1.0)
+            if now - progress.began > SLICE and number > progress.start:
+                break
+            outcome = play_one(match, streams.trial(number))
+            if not progress.add(outcome, facts_of(streams.record, match.game, outcome.won)):
+                break
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # sys.exit() in an adversary is a failure too
+        return progress.chunk(format_failure(error))
+    return progress.chunk()
 
 
 def is_plumbing(file: str) -> bool:

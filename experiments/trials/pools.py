@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import importlib
 import os
 import signal
 import sys
@@ -12,11 +13,12 @@ from collections.abc import Callable, Iterator
 from concurrent import futures
 from typing import Any, TypeVar
 
-from experiments.configs.match import Match
-from experiments.configs.sources import Sources, activate
+from experiments.configs.sources import activate
 from experiments.records.chunk import Chunk
 from experiments.trials import parcel, playing
+from experiments.trials.booking import Booking
 from experiments.trials.parcel import Task
+from experiments.trials.stage import Stage
 
 T = TypeVar("T")
 
@@ -28,9 +30,10 @@ class WorkerLost(Exception):
 class Pool(ABC):
     width = 1
     """How many jobs to keep in flight."""
+    workers = 1
 
     @abstractmethod
-    def load(self, match: Match, sources: Sources, time_limit: float | None) -> None:
+    def load(self, booking: Booking) -> None:
         """Set what the next jobs play."""
 
     @abstractmethod
@@ -40,39 +43,43 @@ class Pool(ABC):
     def drop_jobs(self) -> None:  # noqa: B027
         """Forget the jobs that are still out."""
 
+    def on_other_machines(self, function: Callable[[], None]) -> None:  # noqa: B027
+        """Call a function on each worker that may not share this disk."""
+
     def close(self) -> None:  # noqa: B027
         """Drop all jobs, and leave no worker behind."""
 
 
 class InProcess(Pool):
-    def load(self, match: Match, sources: Sources, time_limit: float | None) -> None:
-        activate(sources)
-        self._match = match
+    def load(self, booking: Booking) -> None:
+        activate(booking.sources)
+        self._stage = Stage(booking.match, booking.components, booking.shelving)
 
     def submit(self, task: Task[T]) -> Callable[[], T]:
-        return lambda: task(self._match, None, False)
+        return lambda: task(self._stage, None, False)
 
 
 class Processes(Pool):
     """Worker processes on this machine."""
 
     def __init__(self, workers: int) -> None:
-        self._workers, self.width = workers, 2 * workers
+        self.workers, self.width = workers, 2 * workers
         self._executor: Any = None
         self._futures: set[futures.Future[Chunk]] = set()
 
-    def load(self, match: Match, sources: Sources, time_limit: float | None) -> None:
-        self._parcel = parcel.pack(match, sources, time_limit)
+    def load(self, booking: Booking) -> None:
+        self._parcel = parcel.pack(booking)
 
     def submit(self, task: Task[T]) -> Callable[[], T]:
         import loky
 
         if self._executor is None:
+            _start_trackers()
             self._threads_before = set(threading.enumerate())
-            threads = str(max(1, loky.cpu_count() // self._workers))
+            threads = str(max(1, loky.cpu_count() // self.workers))
             limits = {name: os.environ.get(name, threads) for name in _THREAD_LIMITS}
             self._executor = loky.ProcessPoolExecutor(
-                self._workers,
+                self.workers,
                 initializer=_start_worker,
                 initargs=(os.getpid(),),
                 env={**limits, "PYTHONSAFEPATH": "1"},  # keep the user's folder off sys.path
@@ -132,6 +139,13 @@ def _interrupts_held() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_trackers() -> None:
+    """Each unblocks Ctrl-C as it starts, so that must not happen inside `_interrupts_held`."""
+    if sys.platform != "win32":
+        for package in ("multiprocessing", "loky.backend"):
+            importlib.import_module(f"{package}.resource_tracker").ensure_running()
 
 
 def _start_worker(parent: int) -> None:

@@ -19,17 +19,20 @@ from experiments.configs.config import Config, Experiment, load
 from experiments.configs.point import Point
 from experiments.counting.tally import Tally
 from experiments.errors import ConfigError, TrialError
-from experiments.identity.content_key import content_key, versions
+from experiments.identity.content_key import versions
 from experiments.records.labels import label, show
 from experiments.records.results import Estimate, Result
 from experiments.storage import archive
 from experiments.storage.store import Store
+from experiments.trials import library
+from experiments.trials.booking import Booking
 from experiments.trials.cluster import Cluster
 from experiments.trials.pools import InProcess, Pool, Processes, WorkerLost
 from experiments.trials.schedule import play_in_order
 from experiments.trials.watchdog import Abandoned
 from experiments.trials.witness import describe_win
 from games.game import Game
+from oracles.models.neural.loaded import release_idle
 
 MAX_WORKERS = 1024
 
@@ -50,11 +53,15 @@ class Runner:
             raise ConfigError(f"workers: must be from 1 to {MAX_WORKERS}, not {workers!r}")
         self._fresh, self._progress = fresh, progress
         self._forgotten: set[str] = set()
-        self._keys: WeakKeyDictionary[Point, str] = WeakKeyDictionary()
+        self._name = os.urandom(16).hex()
+        self._has_library = False
+        self._bookings: WeakKeyDictionary[Point, Booking] = WeakKeyDictionary()
         self._in_process = workers == 1 and scheduler is None
         with contextlib.ExitStack() as stack:
             self._pool: Pool = Processes(workers) if scheduler is None else Cluster(scheduler)
+            stack.callback(library.remove, self._name)
             stack.callback(self._pool.close)
+            stack.callback(self._remove_other_libraries)
             self.store = None if out is None else Store(Path(out))
             if self.store:
                 stack.callback(self.store.close)
@@ -68,7 +75,7 @@ class Runner:
 
     def run(self, experiment: Experiment, *, witness: bool = True) -> Result:
         """Play every point. With a store and `witness`, also keep the first win's story."""
-        keys = [self._key(experiment, point) for point in experiment.points]
+        keys = [self._book(experiment, point).key for point in experiment.points]
         plans = [point.plan for point in experiment.points]
         if self.store:
             if self._fresh:
@@ -77,8 +84,8 @@ class Runner:
             archive.enter(self.store, experiment.heading, plans, keys, versions())
         estimates = []
         with self._bar(experiment, sum(plan.trials for plan in plans)) as bar:
-            for point, key in zip(experiment.points, keys, strict=True):
-                estimates.append(self._play(experiment, point, key, bar))
+            for point in experiment.points:
+                estimates.append(self._play(experiment, point, bar))
                 bar.total = (bar.total or 0) - point.plan.trials + estimates[-1].trials
         won = (i for i, estimate in enumerate(estimates) if estimate.witness is not None)
         if witness and (index := next(won, None)) is not None:
@@ -89,10 +96,11 @@ class Runner:
     def keep_witness(self, experiment: Experiment, index: int, estimate: Estimate) -> None:
         """Play a point's first win once more, and store its story for the report."""
         point = experiment.points[index]
-        key = self._key(experiment, point)
+        booking = self._book(experiment, point)
+        key = booking.key
         if not self.store or estimate.witness is None or self.store.newest("witness", key):
             return
-        pool = self._pool_for(experiment, point)
+        pool = self._pool_for(booking)
         try:
             if told := pool.submit(partial(describe_win, estimate.witness))():
                 self.store.put("witness", key, told)
@@ -106,22 +114,36 @@ class Runner:
                 stacklevel=2,
             )
 
-    def _pool_for(self, experiment: Experiment, point: Point) -> Pool:
+    def _pool_for(self, booking: Booking) -> Pool:
+        booking.refuse_changes()
         # A trial can be abandoned only in another process.
-        pool = InProcess() if self._in_process and point.time_limit is None else self._pool
-        pool.load(point.match, experiment.sources, point.time_limit)
+        here = self._in_process and booking.time_limit is None
+        if not here:
+            release_idle()
+        pool = InProcess() if here else self._pool
+        pool.load(booking)
         return pool
 
     def search(self, experiment: Experiment, point: Point) -> Estimate:
         """Play one point, without noting it in the store as a run of the experiment."""
         with self._bar(experiment, point.plan.trials) as bar:
-            return self._play(experiment, point, self._key(experiment, point), bar)
+            return self._play(experiment, point, bar)
 
-    def _key(self, experiment: Experiment, point: Point) -> str:
-        """Worked out once, before any trial can change what the components hold."""
-        if self.store and point not in self._keys:
-            self._keys[point] = content_key(point.match, experiment.sources, experiment.folder)
-        return self._keys.get(point, "")
+    def _book(self, experiment: Experiment, point: Point) -> Booking:
+        if point not in self._bookings:
+            self._bookings[point] = booking = Booking.of(
+                point,
+                experiment.sources,
+                experiment.folder,
+                stored=self.store is not None,
+                run=self._name,
+            )
+            self._has_library |= booking.shelving is not None
+        return self._bookings[point]
+
+    def _remove_other_libraries(self) -> None:
+        if self._has_library:
+            self._pool.on_other_machines(partial(library.remove, self._name))
 
     def _bar(self, experiment: Experiment, total: int) -> "tqdm[Any]":
         live = self._progress and sys.stderr.isatty()  # a log file gets an update now and then
@@ -137,21 +159,26 @@ class Runner:
             miniters=1,
         )
 
-    def _play(self, experiment: Experiment, point: Point, key: str, bar: "tqdm[Any]") -> Estimate:
+    def _play(self, experiment: Experiment, point: Point, bar: "tqdm[Any]") -> Estimate:
         tally, plan, store = Tally(point.plan), point.plan, self.store
+        booking = self._book(experiment, point)
+        key = booking.key
         if store:
             tally.add_all(store.chunks(key))
             bar.update(tally.trials)
         if tally.ended:
             return tally.estimate()
-        pool, deadline = self._pool_for(experiment, point), None
-        for chunk in play_in_order(pool, tally.trials, plan.trials, point.time_limit):
+        pool, deadline = self._pool_for(booking), None
+        for chunk in play_in_order(
+            pool, tally.trials, plan.trials, point.time_limit, booking.trials_at_once
+        ):
             if store:
                 store.add(key, chunk)
             bar.update(tally.add(chunk))
             if chunk.failure and not tally.ended:
                 archive.cut_short(store, key, tally, "error")
-                raise TrialError(_failure(experiment, point, chunk.stop, chunk.failure), chunk.stop)
+                trial = chunk.stop if chunk.culprit is None else chunk.culprit
+                raise TrialError(_failure(experiment, point, trial, chunk.failure), trial)
             if plan.stop.seconds and not deadline:  # from the first trial, not a worker's start
                 deadline = time.monotonic() - chunk.seconds + plan.stop.seconds
             if not tally.ended and deadline and time.monotonic() > deadline:

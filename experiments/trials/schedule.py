@@ -13,9 +13,12 @@ _MAX_SIZE = 2**16
 _TRIES = 3
 
 
-def play_in_order(pool: Pool, start: int, stop: int, time_limit: float | None) -> Iterator[Chunk]:
+def play_in_order(
+    pool: Pool, start: int, stop: int, time_limit: float | None, cohort: int
+) -> Iterator[Chunk]:
     """Chunks that cover `start` up to `stop`, or that end at the first trial that fails.
 
+    A job holds a whole `cohort` of trials, unless that would leave a worker idle.
     A dead worker's trials are played again. If workers keep dying in one range, its trials are
     played one at a time, so that the one at fault can be named.
     """
@@ -26,7 +29,8 @@ def play_in_order(pool: Pool, start: int, stop: int, time_limit: float | None) -
         alone = deaths >= 2 or done < suspects_end
         try:
             while queued < stop and len(jobs) < (1 if alone else pool.width):
-                share = 1 if alone else min(size, -(-(stop - queued) // pool.width))
+                least = min(cohort, -(-(stop - start) // pool.workers), stop - queued)
+                share = 1 if alone else max(least, min(size, -(-(stop - queued) // pool.width)))
                 queued += share
                 jobs.append((queued, pool.submit(partial(play_within, queued - share, queued))))
             end, job = jobs.popleft()
@@ -41,6 +45,8 @@ def play_in_order(pool: Pool, start: int, stop: int, time_limit: float | None) -
                     failure += (
                         f" It crashed, or passed the time limit of {time_limit:g} s in C code."
                     )
+                if cohort > 1:
+                    failure += " If it ran out of memory, lower model.batch, or use fewer workers."
                 yield Chunk(done, b"", (), failure=failure)
                 return
             if deaths >= 2:

@@ -94,7 +94,7 @@ def retell(match: Match, trial: int) -> Retold:
     """Play one trial in this process, exactly as a run does."""
     story, model = Story(), match.game.setting.model
     try:
-        outcome = play_one(match, Streams(match.stream_key).trial(trial, story))
+        outcome = play_one(match, Streams(match.stream_key, match.paired_key).trial(trial, story))
     except BaseException as error:  # after Ctrl-C too, the story so far is worth telling
         return Retold(story, model, None, error)
     submitted = any(event.action == "submit" for event in story.events)

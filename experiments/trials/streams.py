@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
-from games.game import Trial
+from games.game import Library, Trial
 from games.record import Record
 from games.story import Story
 
@@ -16,23 +16,38 @@ _LOW = 2**128 - 1
 class Streams:
     """Two generators that are set anew for each trial, which is far cheaper than making them.
 
-    Their states are separate parts of one hash, so neither says anything about the other.
+    Their states are separate parts of hashes, so neither says anything about the other. With a
+    `paired_key`, the challenger's comes from that, and a third generator picks the hidden world.
     """
 
-    def __init__(self, key: bytes) -> None:
-        self._key = key
+    def __init__(
+        self, key: bytes, paired_key: bytes | None = None, library: Library | None = None
+    ) -> None:
+        self._key, self._paired_key = key, paired_key
         self._challenger, self._adversary = _Stream(), _Stream()
+        self._world = _Stream() if paired_key else None
         self.record = Record()
         self._trial = Trial(
-            self._challenger.generator, self._adversary.generator, None, self.record
+            self._challenger.generator,
+            self._adversary.generator,
+            record=self.record,
+            world_coins=self._world.generator if self._world else None,
+            library=library,
         )
 
     def trial(self, number: int, story: Story | None = None) -> Trial:
-        bits = int.from_bytes(hashlib.blake2b(self._key + number.to_bytes(8)).digest())
-        self._challenger.restart(bits >> 256)
+        bits = _hash(self._key, number)
         self._adversary.restart(bits)
-        self.record.setting = self.record.claim = None
+        if self._paired_key and self._world:
+            bits = _hash(self._paired_key, number)
+            self._world.restart(bits)
+        self._challenger.restart(bits >> 256)
+        self.record.rounds, self.record.claim = 0, None
         return self._trial if story is None else self._trial._replace(story=story)
+
+
+def _hash(key: bytes, number: int) -> int:
+    return int.from_bytes(hashlib.blake2b(key + number.to_bytes(8)).digest())
 
 
 class _Stream(ISpawnableSeedSequence):

@@ -1,20 +1,22 @@
 """The time limit on one trial."""
 
+import contextlib
 import ctypes
 import faulthandler
 import os
 import sys
 import threading
-import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import cache
 from typing import TypeVar
 
-from experiments.configs.match import Match
 from experiments.records.chunk import Chunk
-from experiments.trials.playing import Progress, is_plumbing, play
+from experiments.trials.cohort import Cohort
+from experiments.trials.playing import is_plumbing, play
+from experiments.trials.progress import Progress
+from experiments.trials.stage import Stage
 
 T = TypeVar("T")
 
@@ -22,29 +24,33 @@ _GRACE = 3  # seconds past the limit before a process that runs no Python at all
 
 
 class Abandoned(Exception):
-    """Work that passed its time limit. The message says where it was."""
+    """Work that passed its time limit. The failure of its `chunk` says where it was."""
+
+    def __init__(self, chunk: Chunk) -> None:
+        super().__init__(chunk)
+        self.chunk = chunk
 
 
 def play_within(
-    start: int, stop: int, match: Match, limit: float | None, own_process: bool
+    start: int, stop: int, stage: Stage, limit: float | None, own_process: bool
 ) -> Chunk:
-    """`play`, ending at a trial that takes more than `limit` seconds."""
-    progress = Progress()
+    """Play trials, and end at one that takes more than `limit` seconds."""
+    progress = Progress(start)
+
+    def work() -> Chunk:
+        if stage.trials_at_once > 1:
+            return Cohort(stage, stop, progress).play()
+        return play(stage, stop, progress)
+
     try:
-        return within(
-            limit,
-            own_process,
-            lambda: play(match, start, stop, progress),
-            lambda: len(progress.results),
-        )
+        with contextlib.redirect_stdout(sys.stderr):  # standard output is for results alone
+            return within(limit, own_process, work, progress)
     except Abandoned as error:
-        return progress.chunk(start, failure=str(error))
+        return error.chunk
 
 
-def within(
-    limit: float | None, own_process: bool, work: Callable[[], T], count: Callable[[], int] = int
-) -> T:
-    """Work in a thread, and raise `Abandoned` if `count` stands still for `limit` seconds.
+def within(limit: float | None, own_process: bool, work: Callable[[], T], progress: Progress) -> T:
+    """Work in a thread, and raise `Abandoned` once the clock of `progress` passes `limit`.
 
     The thread may not stop, so a limit is for workers only.
     """
@@ -56,12 +62,13 @@ def within(
         try:
             outcome.set_result(work())
         except KeyboardInterrupt:
-            outcome.set_exception(Abandoned("It raised KeyboardInterrupt."))
+            outcome.set_exception(
+                Abandoned(progress.chunk("It raised KeyboardInterrupt.", progress.clock[0]))
+            )
         except BaseException as error:
             outcome.set_exception(error)
 
     thread = threading.Thread(target=run, daemon=True)
-    done, since = 0, time.monotonic()
     try:
         while not outcome.done():
             if own_process:  # for C code that never lets this thread run again
@@ -71,10 +78,12 @@ def within(
             if thread.ident is None:
                 thread.start()
             thread.join(min(limit / 10, 0.1))
-            if count() > done:
-                done, since = count(), time.monotonic()
-            elif not outcome.done() and time.monotonic() - since > limit:
-                raise Abandoned(_abandon(thread, limit))
+            trial = progress.clock[0]
+            if not outcome.done() and progress.seconds() > limit and progress.clock[0] == trial:
+                chunk = progress.chunk(_where(thread, limit), trial)
+                progress.abandoned = True
+                _interrupt(thread)
+                raise Abandoned(chunk)
     finally:
         if own_process:
             faulthandler.cancel_dump_traceback_later()
@@ -86,10 +95,13 @@ def _nowhere() -> int:
     return os.open(os.devnull, os.O_WRONLY)
 
 
-def _abandon(thread: threading.Thread, limit: float) -> str:
-    ident = thread.ident or 0
-    frames = traceback.extract_stack(sys._current_frames().get(ident))
+def _where(thread: threading.Thread, limit: float) -> str:
+    frames = traceback.extract_stack(sys._current_frames().get(thread.ident or 0))
     shown = [f for f in frames if not is_plumbing(f.filename) and f.filename != threading.__file__]
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(ident), ctypes.py_object(SystemExit))
     where = "".join(traceback.format_list(shown))
     return f"Traceback (most recent call last):\n{where}It passed the time limit of {limit:g} s."
+
+
+def _interrupt(thread: threading.Thread) -> None:
+    ident = ctypes.c_ulong(thread.ident or 0)
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(ident, ctypes.py_object(SystemExit))

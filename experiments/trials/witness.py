@@ -10,6 +10,8 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from experiments.configs.match import Match
+from experiments.trials.progress import Progress
+from experiments.trials.stage import Stage
 from experiments.trials.story import retell
 from experiments.trials.watchdog import within
 from games.story import Event, Story
@@ -23,13 +25,13 @@ _RESPONSES = 12
 
 
 def describe_win(
-    trial: int, match: Match, limit: float | None, own_process: bool
+    trial: int, stage: Stage, limit: float | None, own_process: bool
 ) -> dict[str, Any] | None:
     """None if the trial is no win this time, as can happen with an adversary that keeps state.
 
     Raises `Abandoned` if telling it takes more than `limit` seconds.
     """
-    return within(limit, own_process, lambda: _describe(trial, match))
+    return within(limit, own_process, lambda: _describe(trial, stage.match), Progress(trial))
 
 
 def _describe(trial: int, match: Match) -> dict[str, Any] | None:

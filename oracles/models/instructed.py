@@ -68,6 +68,13 @@ class Instructed(Model):
     def end_symbols(self) -> frozenset[int]:
         return self.base.end_symbols
 
+    def max_response_length(self, prompt: str) -> int | None:
+        return self.base.max_response_length(prompt)
+
+    @property
+    def logit_count(self) -> int:
+        return self.base.logit_count
+
     def prompt_symbols(self, prompt: str) -> Symbols:
         return self.base.prompt_symbols(prompt)
 

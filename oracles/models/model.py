@@ -20,7 +20,7 @@ class Model(Component):
     """
 
     _definition = ("start", "distribution", "advance")
-    _fast_paths = ("chances",)
+    _fast_paths = ("chances", "score", "note_response")
 
     if TYPE_CHECKING:
 
@@ -50,6 +50,27 @@ class Model(Component):
     def end_symbols(self) -> frozenset[int]:
         """The symbols after which a response stops early."""
         return _NO_SYMBOLS
+
+    def max_response_length(self, prompt: str) -> int | None:
+        """The most symbols that the model can write after this prompt, if there is a limit."""
+        return None
+
+    @property
+    def logit_count(self) -> int:
+        """How many logits the network has. Those past the alphabet are padding."""
+        return self.alphabet
+
+    @property
+    def trials_at_once(self) -> int:
+        """How many trials are worth playing together, for a model that waits in `cohort.ask`."""
+        return 1
+
+    def warm_up(self) -> object:
+        """Load what trials will need. It stays loaded for as long as the result is held."""
+        return None
+
+    def note_response(self, transcript: Transcript) -> None:
+        """An optional fast path: hear of a finished response, which `score` may be asked about."""
 
     def prompt_symbols(self, prompt: str) -> Symbols:
         """The tokens that come before the response, for schemes that hash their context."""

@@ -28,6 +28,14 @@ class CodeKey(ABC):
         """The codeword that Enc made from these coins, given a word that decodes to its message."""
         return self.encode(message, coins)
 
+    @property
+    def codewords_issued(self) -> int:
+        """For an encoder that counts, as in `Keys`."""
+        return 0
+
+    def set_codewords_issued(self, count: int) -> None:  # noqa: B027
+        """Write this along with `codewords_issued`."""
+
     def material(self) -> Any:
         """A copy of the key's contents, for white-box adversaries; None if there are none."""
         return None

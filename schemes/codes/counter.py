@@ -79,6 +79,13 @@ class CounterKey(ExactKey):
         self._issued += 1
         return self._codeword(self._issued - 1, message)
 
+    @property
+    def codewords_issued(self) -> int:
+        return self._issued
+
+    def set_codewords_issued(self, count: int) -> None:
+        self._issued = count
+
     def mint(self, message: Symbols, coins: Generator) -> Symbols:
         return self._codeword(int(coins.integers(self.code.capacity)), message)
 

@@ -111,6 +111,13 @@ class SharpKey(ExactKey):
         codeword = self.inner.encode_again(payload, _coins(seed), word)
         return Recovered(message, codeword) if distance(codeword, word) <= self.radius else None
 
+    @property
+    def codewords_issued(self) -> int:
+        return self.inner.codewords_issued
+
+    def set_codewords_issued(self, count: int) -> None:
+        self.inner.set_codewords_issued(count)
+
     def material(self) -> "SharpMaterial":
         return SharpMaterial(self.inner.material(), self.prf)
 

@@ -25,6 +25,7 @@ class LogitsScheme(SymmetricScheme):
 
     Both get the trial's `key`, an odd number below 2^31, and work on PyTorch tensors on the CPU.
     The processor's scores are the model's log-probabilities, after any temperature or cut-off.
+    `vocabulary` is the number of scores, which as in `generate` includes any padding of the logits.
     """
 
     @abstractmethod
@@ -61,24 +62,23 @@ class LogitsKeys(SymmetricKeys):
 
     def watermark(self, prompt: str, coins: Generator) -> Sampler:
         torch, lead = self._torch, self.lead_in(prompt, self._scheme.min_length, filler=0)
-        process = self._scheme.processor(self.key, self._model.alphabet)
+        process = self._scheme.processor(self.key, size := self._model.logit_count)
 
         def choose(distribution: Floats, transcript: Transcript) -> int:
             tokens = torch.from_numpy(np.concatenate([lead, transcript.symbols]))
             with np.errstate(divide="ignore"), torch.inference_mode():
-                scores = torch.from_numpy(np.log(distribution).astype(np.float32))
+                scores = torch.full((size,), -torch.inf, dtype=torch.float32)
+                scores[: len(distribution)] = torch.from_numpy(np.log(distribution))
                 weights = process(tokens[None], scores[None]).double().softmax(-1).numpy().ravel()
-            if weights.shape != distribution.shape or not np.isfinite(weights).all():
-                raise ValueError(
-                    f"the processor must return one row of {len(distribution)} scores, with no NaN"
-                )
-            return draw(weights, coins)
+            if weights.shape != (size,) or not np.isfinite(weights).all():
+                raise ValueError(f"the processor must return one row of {size} scores, with no NaN")
+            return draw(weights[: len(distribution)], coins)
 
         return Choosing(choose)
 
     @cached_property
     def _detect(self) -> Callable[[Any], Any]:
-        return self._scheme.detector(self.key, self._model.alphabet)
+        return self._scheme.detector(self.key, self._model.logit_count)
 
     def verify(self, candidate: Symbols) -> bool:
         if len(candidate) < max(1, self._scheme.min_length):

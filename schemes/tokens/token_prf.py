@@ -1,19 +1,27 @@
 """Pseudorandom numbers for pairs of a context and a token, many at a time."""
 
+from functools import cached_property
+
 import numpy as np
-from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+from cryptography.hazmat.primitives.ciphers import Cipher, CipherContext, algorithms, modes
 from numpy.typing import NDArray
 
 from oracles.strings import Floats, Generator, Symbols
 
 States = NDArray[np.uint64]
 
+_PIECE = 8192
+
 
 class TokenPrf:
     """CBC-MAC on AES, one token to a block. A state is the MAC of the tokens so far."""
 
     def __init__(self, coins: Generator) -> None:
-        self._aes = Cipher(algorithms.AES(coins.bytes(32)), modes.ECB()).encryptor()
+        self._key = coins.bytes(32)
+
+    @cached_property
+    def _aes(self) -> CipherContext:
+        return Cipher(algorithms.AES(self._key), modes.ECB()).encryptor()
 
     def absorb(self, states: States, tokens: Symbols, domain: int = 0) -> States:
         """The states after one more token; the two broadcast. Each `domain` is another PRF."""
@@ -33,3 +41,17 @@ class TokenPrf:
         """A number strictly between 0 and 1 for each state and token."""
         words = self.absorb(states, tokens, domain=1)[..., 0] >> np.uint64(12)
         return (words.view(np.int64) + 0.5) * 2.0**-52
+
+    def uniforms_of_all(self, state: States, alphabet: int) -> Floats:
+        """`uniforms` of every token, a piece at a time so that the work stays in the cache."""
+        found, (low, high) = np.empty(alphabet), state
+        blocks, words = np.empty((2, min(alphabet, _PIECE) + 1, 2), np.uint64)
+        blocks[:, 1] = high ^ np.uint64(1)
+        for start in range(0, alphabet, _PIECE):
+            size = min(_PIECE, alphabet - start)
+            blocks[:size, 0] = np.arange(start, start + size, dtype=np.uint64) ^ low
+            self._aes.update_into(blocks[:size].data.cast("B"), words.data.cast("B"))
+            found[start : start + size] = (words[:size, 0] >> np.uint64(12)).view(np.int64)
+        found += 0.5
+        found *= 2.0**-52
+        return found

@@ -12,6 +12,8 @@ from oracles.extras import require
 from oracles.models.model import Model
 from schemes.tokens.logits import LogitsScheme
 
+_SELFHASH_TRIES = 40  # the library looks for green tokens among this many of the likeliest
+
 
 @attrs.frozen(kw_only=True)
 class TransformersGreenList(LogitsScheme):
@@ -39,15 +41,31 @@ class TransformersGreenList(LogitsScheme):
     def check(self, model: Model) -> None:
         super().check(model)
         require("transformers", "llm", self.label())
-        if int(model.alphabet * self.greenlist_ratio) < 1:
+        if int(model.logit_count * self.greenlist_ratio) < 1:
             raise InvalidValue("greenlist_ratio", f"leaves none of {model.alphabet} tokens green")
+        if self.seeding_scheme == "selfhash" and model.logit_count < _SELFHASH_TRIES:
+            raise InvalidValue(
+                "seeding_scheme", f"selfhash needs at least {_SELFHASH_TRIES} tokens"
+            )
 
     def processor(self, key: int, vocabulary: int) -> Callable[[Any, Any], Any]:
         processor: Callable[[Any, Any], Any] = _detector(self, key, vocabulary).processor
-        return processor  # it keeps no state, and is slow to make
+        if self.seeding_scheme == "lefthash":
+            return processor  # it keeps no state, and is slow to make
+
+        def process(tokens: Any, scores: Any) -> Any:
+            try:
+                return processor(tokens, scores)
+            except (
+                IndexError
+            ):  # the library fails when none is green, and so there is no bias to add
+                return scores
+
+        return process
 
     def detector(self, key: int, vocabulary: int) -> Callable[[Any], Any]:
-        return lambda tokens: _detector(self, key, vocabulary)(tokens, self.z_threshold)
+        detector = _detector(self, key, vocabulary)
+        return lambda tokens: detector(tokens, self.z_threshold)
 
 
 @lru_cache(maxsize=1)

@@ -42,16 +42,16 @@ class WindowedKeys(SymmetricKeys):
         self._scheme, self._prf = scheme, TokenPrf(coins)
 
     def watermark(self, prompt: str, coins: Generator) -> Sampler:
-        scheme, prf, tokens = self._scheme, self._prf, np.arange(self._model.alphabet)
+        scheme, prf, alphabet = self._scheme, self._prf, self._model.alphabet
         # The filler is no token, or a response could repeat the opening context at once, and loop.
-        lead = self.lead_in(prompt, scheme.context, filler=len(tokens))
+        lead = self.lead_in(prompt, scheme.context, filler=alphabet)
 
         def choose(distribution: Floats, transcript: Transcript) -> int:
             recent = np.concatenate(
                 [lead, transcript.symbols[max(0, transcript.length - scheme.context) :]]
             )
             state = prf.states(recent[None, len(recent) - scheme.context :])
-            return scheme.choose(distribution, prf.uniforms(state, tokens), coins)
+            return scheme.choose(distribution, prf.uniforms_of_all(state[0], alphabet), coins)
 
         return Choosing(choose)
 

@@ -129,3 +129,24 @@ def test_control_characters_reach_neither_the_terminal_nor_the_page(cli):
     assert [text for text in shown if CONTROL.search(text)] == []
     assert "\\x1b" in shown[0]
     assert kept.description == EVIL
+
+
+@pytest.mark.parametrize(("redirection", "status"), [(">/dev/full", 3), (">&-", 0), ("2>&-", 0)])
+def test_an_unusable_output_gives_no_traceback(folder, executable, redirection, status):
+    line = f"{executable} run edge-one-bit --trials=200 --workers=2 {redirection}"
+    done = subprocess.run(["sh", "-c", line], capture_output=True, text=True)
+    assert (done.returncode, "Traceback" in done.stderr) == (status, False)
+
+
+def test_ctrl_c_while_workers_start_prints_one_line(folder, executable):
+    Path("sitecustomize.py").write_text(
+        "import os, sys\nif 'popen_loky_posix' in ' '.join(sys.orig_argv):\n    os.killpg(0, 2)"
+    )
+    done = subprocess.run(
+        [executable, "run", "edge-one-bit", "--trials=1e8", "--workers=2"],
+        capture_output=True,
+        text=True,
+        env={**os.environ, "PYTHONPATH": str(folder)},
+        start_new_session=True,
+    )
+    assert (done.returncode, done.stderr) == (130, "interrupted\n")

@@ -132,6 +132,16 @@ def computed(keep):
     return adversary
 
 
+@attrs.frozen
+class SetLater(a.Adversary):
+    size: int
+    keep = WHOLE
+    play = cut
+
+    def __attrs_post_init__(self):
+        object.__setattr__(self, "keep", self.size)
+
+
 class Secretive:
     def __init__(self, keep):
         self.keep = keep
@@ -166,6 +176,9 @@ WAYS = {
     "make_dataclass": lambda keep: dataclasses.make_dataclass(
         "Cut", [], bases=(Cutter,), namespace={"keep": keep}, frozen=True
     )(),
+    "docstring": lambda keep: type(
+        "Cut", (Cutter,), {"__doc__": "x" * keep, "keep": property(lambda self: len(self.__doc__))}
+    )(),
     "nested": lambda keep: a.CoinFlip(Plain(keep)),
     "partial": lambda keep: Holder(0, functools.partial(max, keep)),
     "namespace": lambda keep: Holder(types.SimpleNamespace(keep=keep), lambda held: held.keep),
@@ -198,9 +211,9 @@ def test_two_components_share_no_trials_however_they_are_written(folder, way):
 
 
 def test_workers_get_all_that_a_plain_class_holds(folder):
-    makers = [Data, Plain, OnSlots, WAYS["type"]]
+    makers = [Data, Plain, OnSlots, SetLater, WAYS["type"]]
     config = cuts(Data(0), sweep={"adversary": [make(STUB) for make in makers]})
-    assert [point.wins for point in run(config, workers=2).points] == [6] * 4
+    assert [point.wins for point in run(config, workers=2).points] == [6] * 5
 
 
 def test_a_dataclass_shows_its_fields():
@@ -283,9 +296,10 @@ def first(held):
 FILE = """
 import dataclasses, enum, functools, logging, os, re, sys, threading, typing
 import attrs, numpy as np
+from scipy.stats import norm
 from adversaries import Adversary
 
-KEEP, LOCK, LOG = int(os.environ["KEEP"]), threading.Lock(), logging.getLogger("mine")
+KEEP, LOCK, LOG = int(os.environ["KEEP"]), threading.Lock(), logging.getLogger(__name__)
 WORDS, PATTERN, STREAM = {"a", "b", "c", "d"}, re.compile("a"), sys.stderr
 class Mode(enum.Enum):
     ONE = 1
@@ -306,7 +320,7 @@ def make(shift):
         def table(self):
             return np.arange(3)
         def play(self, view):
-            str((LOCK, LOG, WORDS, PATTERN, STREAM, Mode.ONE, Options(), Pair(1), self.table))
+            str((norm, LOCK, LOG, WORDS, PATTERN, STREAM, Mode.ONE, Options(), Pair(1), self.table))
             assert view.setting.game not in {"one", "two", "three"}
             with open("played", "a") as log:
                 log.write(".")
@@ -346,3 +360,27 @@ def test_a_worker_with_another_fingerprint_is_refused(folder, adversary):
     with pytest.raises(RunError, match=f"a worker's Local is not .* and '{os.getpid()}' here"):
         run(cuts(adversary), workers=2, out="out")
     assert stored("out")[0].points[0].trials == 0
+
+
+def test_what_a_script_sets_in_a_helper_module_counts_and_reaches_workers(folder):
+    Path("pkg").mkdir()
+    Path("pkg/__init__.py").write_text("")
+    Path("pkg/conf.py").write_text("OPTIONS = {'keep': 64}\nclass Limits:\n    most = 64")
+    Path("pkg/attack.py").write_text(
+        "from adversaries import Adversary\nclass Cut(Adversary):\n    def play(self, view):\n"
+        "        from .conf import OPTIONS, Limits\n"
+        "        view.submit(view.sample()[: min(OPTIONS['keep'], Limits.most)])"
+    )
+    script = f"""
+from experiments import run
+from pkg import attack, conf
+def wins():
+    config = {cuts(None)} | {{"adversary": attack.Cut()}}
+    print(*(run(config, workers=n, out=f"out{{n}}").points[0].wins for n in (1, 2)))
+wins()
+conf.OPTIONS["keep"] = 3
+wins()
+conf.OPTIONS["keep"], conf.Limits.most = 64, 3
+wins()
+"""
+    assert subprocess.check_output([sys.executable, "-c", script]) == b"0 0\n6 6\n6 6\n"

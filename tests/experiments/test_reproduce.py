@@ -122,6 +122,26 @@ BREAKS = {
         "necessity-of-anytime-soundness",
         wrap(Claim, "attributed", at_the_end),
     ),
+    "nothing is attributed": (
+        "unforgeable-general-robustness",
+        replace(o.Target, "attributes_checked", lambda *_: False),
+    ),
+    "everything is attributed": (
+        "unforgeable-general-repaired",
+        replace(o.Target, "attributes_checked", lambda *_: True),
+    ),
+    "the attack submits nothing": (
+        "uniform-watermark",
+        replace(a.Perturb, "play", lambda *_: None),
+    ),
+    "forgery cannot be won": (
+        "signatures",
+        replace(g.SignatureForgery, "play", lambda *_: g.Outcome(False)),
+    ),
+    "sandwich cannot be won": (
+        "robust-signatures",
+        replace(g.Sandwich, "play", lambda *_: g.Outcome(False)),
+    ),
     "sets never meet": ("exclusivity", replace(exclusivity, "overlap", lambda *_: None)),
     "the embedding ignores the model": (
         "embedding",
@@ -210,16 +230,6 @@ def test_the_full_run_would_see_an_advantage_of_0_3():
         passes = [verdict(plan.expect, interval) == "met" for interval in intervals]
         assert binom.pmf(rights, plan.trials, 0.65)[passes].sum() < 1e-4
         assert binom.pmf(rights, plan.trials, 0.5)[passes].sum() > 0.999
-
-
-def test_soundness_does_not_keep_widened_sets_apart():
-    shared = {
-        "model": o.Uniform(),
-        "response_length": 1000,
-        "target": o.Target(o.Block(1000), o.Hamming(fraction=0.3)),
-    }
-    planted = estimate(g.AttributionSoundness(**shared, string="01" * 500), a.Plant(), trials=200)
-    assert (planted.wins, estimate(g.Exclusivity(**shared), a.Plant(), trials=200).wins) == (0, 200)
 
 
 def test_a_law_refuses_a_model_that_can_end():

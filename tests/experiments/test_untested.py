@@ -72,7 +72,13 @@ def test_a_reductions_inner_game_is_not_counted():
         (g.Sandwich(**CODED, target=ball(2), upper=ball(12)), a.Perturb(flips=5), "lay between"),
         (g.AnytimeSoundness(**LEDGER, target=ball(0)), a.RandomGuess(), "nothing was read"),
         (g.Faithfulness(**CODED, target=ball(0)), Scripted(lambda _: None), "never submitted"),
-        (g.Exclusivity(**LEDGER, target=ball(0)), a.Plant(queries=0), "never prompted"),
+        (g.Exclusivity(**LEDGER, target=ball(0)), a.Plant(queries=0), "did not prompt"),
+        (
+            g.Exclusivity(**LEDGER, target=ball(0)),
+            Scripted(lambda v: v.sample() is None or None),
+            "every provider",
+        ),
+        (g.SignatureForgery(), Scripted(lambda _: None), "never gave an answer"),
     ],
 )
 def test_a_run_that_could_not_be_won_says_so_and_meets_no_bound(game, adversary, words):
@@ -140,3 +146,27 @@ def test_within_in_a_config():
         played(expect={"at_most": 0.5})
     with pytest.raises(ConfigError, match="more than 0"):
         played(**{"expect.within": 0})
+
+
+@pytest.mark.parametrize("expect", [{"equals": 0.001}, {"equals": 0, "at_most": 0.5}])
+def test_only_a_prediction_of_no_wins_is_met_untested(expect):
+    config = {"game": g.Robustness(**CODED, target=ball(0)), "adversary": a.Perturb(flips=1)}
+    assert run({**config, "expect": expect}, trials=50).points[0].verdict == "inconclusive"
+    assert run({**config, "expect": {"equals": 0}}, trials=50).met
+
+
+def test_a_string_that_the_target_cannot_select_is_untested():
+    with pytest.warns(UserWarning, match="no adversary can win"):
+        game = g.AttributionSoundness(**LEDGER, target=ball(0), string="01")
+    assert "no span of the string's length" in estimate(game, a.Plant(), trials=5).untested
+
+
+def test_a_game_of_several_rounds_has_no_such_counts():
+    @attrs.frozen(kw_only=True)
+    class Twice(g.Robustness):
+        def play(self, adversary, trial):
+            self.challenge(Scripted(lambda _: None), trial)
+            return g.Robustness.play(self, adversary, trial)
+
+    point = estimate(Twice(**CODED, target=ball(0)), a.Perturb(), trials=5)
+    assert (counts(point), point.untested) == ((None, None, None), None)

@@ -18,7 +18,7 @@ from experiments.configs.sweep import override
 from experiments.errors import ConfigError, fold, suggest
 from experiments.jobs.audit.lineup import Table, built_in_lineup, misfit, title
 from experiments.laws.binomial import at_most
-from oracles.component import MAX_LENGTH, InvalidValue
+from oracles.component import InvalidValue
 from oracles.sampling import respond
 from schemes import Keys, LogitsScheme, Scheme
 from schemes.coded import CodedScheme
@@ -38,6 +38,7 @@ GAMES = {  # each with the adversary whose control is shown when none wins
 }
 
 _FALSE_POSITIVE_RATE = 1e-4
+_MAX_BITS, _MAX_TOKENS, _MAX_TRIALS = 2**28, 2**22, 10**9
 _ON_UPPER = ("soundness", "sandwich", "unforgeability")
 
 
@@ -93,10 +94,11 @@ def contests(scheme_table: Table, request: Request, resolver: Resolver) -> Itera
         scheme = builder.value(Scheme, given["scheme"])
         scheme.check(model)
     length = request.length or scheme.candidate_length or length
-    if length * request.samples > MAX_LENGTH:
-        raise InvalidValue(
-            "--samples", f"times the length of {length:,} must be at most {MAX_LENGTH:,} symbols"
-        )
+    most = _MAX_BITS if model.alphabet == 2 else _MAX_TOKENS
+    if length * request.samples > most:
+        raise InvalidValue("--samples", f"times the length of {length:,} must be at most {most:,}")
+    if (request.trials or 0) > _MAX_TRIALS:
+        raise InvalidValue("--trials", f"must be at most {_MAX_TRIALS:,}")
     below, above = describe(_envelopes(scheme, model, length), defaults=False)
     envelopes = {"target": below, "upper": above}
     parts = {

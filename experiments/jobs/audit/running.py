@@ -74,6 +74,7 @@ def audit(subject: Subject, runner: Runner, folder: Path) -> list[Cell]:
         shared = {
             "description": f"This level lets the intervals of all {count} adversaries hold at 95%.",
             "seed": subject.seed,
+            "paired": True,
             "confidence": 1 - (1 - CONFIDENCE) / count,
             **contest.tables,
         }

@@ -1,5 +1,7 @@
-"""What the paper's statements and proofs allow at a point, as the least and the most.
+"""What a claim allows at a point, as the least and the most.
 
+Where the paper gives a bound, it is that. Where it says "negligible", it is a textbook bound for
+the sizes at hand. A control, which is ours and not the paper's, must win for certain.
 Each reads the numbers of the point's config and runs no component, so a broken one cannot move it.
 """
 

@@ -9,7 +9,7 @@ from experiments.configs.catalogue import bundled
 from experiments.configs.config import Experiment, load
 from experiments.counting.intervals import Interval
 from experiments.errors import ConfigError, fold, suggest
-from experiments.jobs.reproduce.statements import STATEMENTS, Statement
+from experiments.jobs.reproduce.statements import STATEMENTS, UNWINNABLE, Statement
 from experiments.output import table
 from experiments.records.plan import Plan
 from experiments.records.results import Result
@@ -90,12 +90,13 @@ def _claims_no_advantage(plan: Plan) -> bool:
 
 
 def _allowed(statement: Statement, result: Result) -> list[tuple[Interval, bool]]:
-    """For each point, what the paper allows, and whether the interval reaches into that."""
+    """For each point, what the claim allows, and whether it was tested and reaches into that."""
     found = []
     for point in result.points:
         least, most = statement.experiments[result.name](point.config)
         kept = point.low <= most * (1 + _ROUNDING) and point.high >= least * (1 - _ROUNDING)
-        found.append(((least, most), kept))
+        tested = not point.untested or result.name in UNWINNABLE
+        found.append(((least, most), kept and tested))
     return found
 
 
@@ -127,10 +128,10 @@ def _text(finding: Finding) -> str:
     lines = [f"== {statement.name} ({statement.source})", *table.wrap(f"Claim: {statement.claim}")]
     for result in finding.results:
         lines += ["", *table.wrap(f"{result.name}: {result.description}", "  ")]
-        column = ["the paper allows", *(_range(*entry) for entry in _allowed(statement, result))]
+        column = ["the claim allows", *(_range(*entry) for entry in _allowed(statement, result))]
         rows = table.rows(result, expected_as="predicted")
         lines += table.align([[*row, cell] for row, cell in zip(rows, column, strict=True)], "    ")
-        if any(point.untested for point in result.points):
+        if result.name in UNWINNABLE and any(point.untested for point in result.points):
             lines += table.wrap(_UNTESTED, "    ")
     if finding.witness:
         lines += ["", *(f"  {line}" for line in finding.witness)]

@@ -10,7 +10,7 @@ from experiments.records.results import Estimate
 
 @attrs.frozen
 class Statement:
-    """`experiments` has the name of each, with what the paper allows in it.
+    """`experiments` has the name of each, with what the claim allows in it.
 
     `ceiling` marks a claim that a counterexample passes, and gives the most that it allows at a
     point. That refutes the paper, unless there is a `clarification`: a reading that holds.
@@ -33,6 +33,19 @@ def _one_response(point: Estimate) -> float:
     return float(point.config["game"]["response_length"] * 2.0**-alpha)
 
 
+UNWINNABLE = frozenset(
+    {
+        "constant-model-sound",
+        "robustness-predictable",
+        "real-chain-unforgeable",
+        "second-block-repaired",
+        "real-second-block-repaired",
+        "sketch-chain-sandwich",
+        "codeword-chain-sandwich",
+    }
+)
+"""Those that predict a point at which no trial can be won. In any other, that is a fault."""
+
 STATEMENTS = (
     Statement(
         "attribution-soundness",
@@ -48,7 +61,7 @@ STATEMENTS = (
         {
             "exclusivity-decay": bounds.planting,
             "expanded-sets-meet": bounds.certain,
-            "expanded-sets-sound": bounds.guessed_block,
+            "expanded-sets-sound": bounds.negligible,
         },
     ),
     Statement(
@@ -193,6 +206,7 @@ STATEMENTS = (
             "first-block-flips": bounds.signed_block,
             "sketch-chain-sandwich": bounds.negligible,
             "codeword-chain-sandwich": bounds.negligible,
+            "sandwich-control": bounds.certain,
         },
     ),
     Statement(
@@ -229,6 +243,10 @@ STATEMENTS = (
         "signatures",
         "Definition",
         "Honest signatures always verify, and others are not found.",
-        {"signature-correctness": bounds.negligible, "maul-control": bounds.negligible},
+        {
+            "signature-correctness": bounds.negligible,
+            "maul-control": bounds.negligible,
+            "maul": bounds.certain,
+        },
     ),
 )

@@ -1,0 +1,113 @@
+"""Play a range of trials together, each paused where it needs a model."""
+
+import contextlib
+import time
+from typing import Any
+
+from greenlet import GreenletExit
+
+from experiments.records.chunk import Chunk
+from experiments.trials.facts import facts_of
+from experiments.trials.playing import SLICE, format_failure, play_one
+from experiments.trials.progress import Progress
+from experiments.trials.stage import Stage
+from games.game import Outcome
+from oracles.cohort import Member, Server
+
+
+class _Trial(Member):
+    """`spent` is its own seconds, and its share of those that it waited for with others."""
+
+    def __init__(self, stage: Stage, number: int) -> None:
+        super().__init__()
+        self._stage, self.number, self.spent = stage, number, 0.0
+
+    def run(self) -> tuple[Outcome, int] | str:
+        """The outcome with its facts, or the traceback of a failure."""
+        match, streams = self._stage.match, self._stage.streams()
+        try:
+            outcome = play_one(match, streams.trial(self.number))
+            return outcome, facts_of(streams.record, match.game, outcome.won)
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            return format_failure(error)
+
+
+class Cohort:
+    """As in a plain loop, the chunk ends at the first trial that fails, whenever that happened."""
+
+    def __init__(self, stage: Stage, stop: int, progress: Progress) -> None:
+        self._stage, self._stop, self._progress = stage, stop, progress
+        self._waiting: dict[_Trial, tuple[Server, Any]] = {}
+        self._finished: dict[int, tuple[Outcome, int]] = {}
+        self._counted = self._started = progress.start
+        self._failure: str | None = None
+
+    def play(self) -> Chunk:
+        try:
+            while self._counted < self._stop:
+                self._admit()
+                for server in dict.fromkeys(server for server, _ in self._waiting.values()):
+                    self._serve(server)
+                self._count()
+            return self._progress.chunk(self._failure)
+        finally:
+            self._end_at(0, None)
+
+    def _admit(self) -> None:
+        """The first cohort starts whole, however long that takes, unless its trials never wait."""
+        size, start = self._stage.trials_at_once, self._progress.start
+        while self._started < self._stop and len(self._waiting) < size:
+            filling = self._started - start < size and (self._waiting or self._started == start)
+            if not filling and time.monotonic() - self._progress.began > SLICE:
+                self._stop = self._started
+                return
+            self._started += 1
+            self._resume(_Trial(self._stage, self._started - 1))
+
+    def _serve(self, server: Server) -> None:
+        trials = [trial for trial, (asked, _) in self._waiting.items() if asked is server]
+        if not trials:
+            return
+        slowest, began = max(trials, key=lambda t: (t.spent, -t.number)), time.monotonic()
+        self._progress.clock = (slowest.number, slowest.spent, began, 1 / len(trials))
+        try:
+            answers = server.serve([self._waiting[trial][1] for trial in trials])
+        except Exception as error:  # not thrown into a trial, whose adversary might catch it
+            return self._end_at(min(trial.number for trial in trials), format_failure(error))
+        share = (time.monotonic() - began) / len(trials)
+        for trial, answer in zip(trials, answers, strict=True):
+            if trial in self._waiting:
+                trial.spent += share
+                self._resume(trial, answer)
+
+    def _resume(self, trial: _Trial, *answer: Any) -> None:
+        self._waiting.pop(trial, None)
+        self._progress.clock = (trial.number, trial.spent, time.monotonic(), 1.0)
+        result = trial.switch(*answer)
+        trial.spent = self._progress.seconds()
+        if self._progress.abandoned:
+            raise SystemExit
+        if not trial.dead:
+            self._waiting[trial] = result
+        elif isinstance(result, str):
+            self._end_at(trial.number, result)
+        else:
+            self._finished[trial.number] = result
+
+    def _count(self) -> None:
+        while self._counted < self._stop and self._counted in self._finished:
+            has_room = self._progress.add(*self._finished.pop(self._counted))
+            self._counted += 1
+            if not has_room and self._counted < self._stop:
+                self._end_at(self._counted, None)
+
+    def _end_at(self, number: int, failure: str | None) -> None:
+        """Dismiss this trial and all later ones. The earlier ones play on."""
+        self._stop, self._failure = number, failure
+        for trial in [trial for trial in self._waiting if trial.number >= number]:
+            del self._waiting[trial]
+            trial.dismissed = True
+            with contextlib.suppress(Exception):
+                trial.throw(GreenletExit)

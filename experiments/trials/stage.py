@@ -1,0 +1,34 @@
+"""A match as it is played in one process."""
+
+import contextlib
+import sys
+from collections.abc import Iterable
+
+from experiments.configs.match import Match
+from experiments.trials.library import Library, Shelving
+from experiments.trials.streams import Streams
+from oracles.component import Component
+from oracles.models.model import Model
+
+
+class Stage:
+    """Holds the models of these `components` loaded, which is no part of any trial's time."""
+
+    def __init__(
+        self, match: Match, components: Iterable[Component], shelving: Shelving | None
+    ) -> None:
+        models = [component for component in components if isinstance(component, Model)]
+        with contextlib.redirect_stdout(sys.stderr):
+            self._loaded = [model.warm_up() for model in models]
+            match.game.setting.model.start("")
+        self.match, self.trials_at_once = match, trials_at_once(models)
+        self._library = Library(shelving, match.game.setting) if shelving else None
+
+    def streams(self) -> Streams:
+        return Streams(self.match.stream_key, self.match.paired_key, self._library)
+
+
+def trials_at_once(components: Iterable[Component]) -> int:
+    """The size of a cohort. Of several models that take batches, the tightest bounds it."""
+    sizes = (part.trials_at_once for part in components if isinstance(part, Model))
+    return min((size for size in sizes if size > 1), default=1)

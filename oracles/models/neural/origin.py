@@ -1,0 +1,84 @@
+"""Where a checkpoint comes from, and which version of it is there now."""
+
+import hashlib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from oracles.component import InvalidValue
+from oracles.file_digest import file_digest
+from oracles.models.neural.libraries import brief, libraries
+
+# What the library may read beside the weights, even for a GGUF file.
+_SETTINGS = (
+    "config.json", "generation_config.json", "adapter_*", "tokenizer*", "special_tokens_map.json",
+    "added_tokens.json", "chat_template*", "additional_chat_templates/*", "vocab*", "merges*",
+    "tekken.json", "*.model", "*.spm", "*.codes", "*.tiktoken",
+)  # fmt: skip
+_WEIGHTS = ("*.safetensors", "*.bin", "*.index.json")
+
+_ASKED_ONLINE: set["Origin"] = set()
+
+
+class Origin(NamedTuple):
+    """A folder, a GGUF file or a hub name, with the options that say what to load from it."""
+
+    source: Path | str
+    gguf_file: str | None
+    revision: str | None
+    trust_remote_code: bool
+
+    def version(self) -> str:
+        """A digest of the files as they are now, or the commit that the hub name stands for."""
+        if not isinstance(self.source, Path):
+            return self._commit()
+        folder, gguf_file = self._place()
+        patterns = [*_SETTINGS, *(() if gguf_file else _WEIGHTS)]
+        if self.trust_remote_code:
+            patterns.append("*.py")
+        files = {path for pattern in patterns for path in Path(folder).glob(pattern)}
+        if gguf_file:
+            files.add(Path(folder, gguf_file))
+        marks = [(path.name, file_digest(path)) for path in sorted(files) if path.is_file()]
+        return hashlib.sha256(ascii(marks).encode()).hexdigest()
+
+    def load(self, loader: Any, version: str, **more: Any) -> Any:
+        """`loader.from_pretrained`, on this version. It never asks a question on the terminal."""
+        folder, gguf_file = self._place()
+        if gguf_file:
+            more["gguf_file"] = gguf_file
+        if not isinstance(self.source, Path):
+            more["revision"] = version
+        return loader.from_pretrained(folder, trust_remote_code=self.trust_remote_code, **more)
+
+    def generation_config(self, version: str) -> Any:
+        """The checkpoint's own sampling defaults, or None."""
+        pinned = {} if isinstance(self.source, Path) else {"revision": version}
+        try:
+            return libraries()[1].GenerationConfig.from_pretrained(self._place()[0], **pinned)
+        except OSError:
+            return None
+
+    def refusal(self, error: Exception) -> InvalidValue:
+        if "trust_remote_code" in str(error) and not self.trust_remote_code:
+            problem = "runs code of its own; if you trust it, set trust_remote_code = true"
+            return InvalidValue("source", f"{self.source} {problem}")
+        problem = "does not load as a folder, GGUF file or hub name"
+        return InvalidValue("source", f"{self.source} {problem}: {brief(error)}")
+
+    def _place(self) -> tuple[str, str | None]:
+        if isinstance(self.source, Path) and self.source.is_file():
+            return str(self.source.parent), self.source.name
+        return str(self.source), self.gguf_file
+
+    def _commit(self) -> str:
+        """The hub is asked once in a process. After that, its cache on this disk says."""
+        find, name = libraries()[1].utils.cached_file, self.gguf_file or "config.json"
+        try:
+            file = find(
+                self.source, name, revision=self.revision, local_files_only=self in _ASKED_ONLINE
+            )
+            folders = Path(file).parts[: -len(Path(name).parts)]
+        except Exception as error:
+            raise self.refusal(error) from None
+        _ASKED_ONLINE.add(self)
+        return folders[-1]  # the cache keeps a file as snapshots/<commit>/<name>

@@ -1,0 +1,9 @@
+"""Token numbers as a value that can be compared and looked up."""
+
+Tokens = tuple[int, ...]
+
+
+def shared_length(*texts: Tokens) -> int:
+    """How many first tokens all the texts have in common."""
+    columns = enumerate(zip(*texts, strict=False))
+    return next((place for place, tokens in columns if len(set(tokens)) > 1), min(map(len, texts)))

@@ -1,0 +1,235 @@
+"""Any causal language model that `transformers` can load."""
+
+import datetime
+from pathlib import Path
+from typing import Any, Literal
+from warnings import warn
+
+import attrs
+import numpy as np
+
+from oracles.component import UNSEEDED, InvalidValue, number, one_of, whole
+from oracles.models.model import Model
+from oracles.models.neural import loaded
+from oracles.models.neural.chat import Chat
+from oracles.models.neural.checkpoint import Checkpoint
+from oracles.models.neural.engine import Engine, Hardware, check_device
+from oracles.models.neural.libraries import brief, libraries
+from oracles.models.neural.origin import Origin
+from oracles.models.neural.shaping import ignored_defaults, shape
+from oracles.models.neural.tokens import Tokens
+from oracles.strings import Floats, Symbols, as_string
+from oracles.transcript import Transcript
+
+State = tuple[Tokens, Tokens]
+
+
+def _as_source(source: Path | str) -> Path | str:
+    return Path(source).resolve() if Path(source).exists() else str(source)
+
+
+@attrs.frozen(kw_only=True)
+class Transformers(Model):
+    """A causal model from `source`: a folder, a GGUF file or a hub name. Needs the extra `llm`.
+
+    For a hub name, `revision` is a branch, tag or commit, and `gguf_file` a file in the repository.
+    A checkpoint's own code runs only with `trust_remote_code`.
+
+    The ledger holds the probabilities after `temperature`, `top_k` and `top_p`. A response stops
+    after an end-of-text token, or with `end_of_text = "suppress"` never has one.
+
+    With `chat`, a prompt is the user's turn in the tokenizer's chat template; by default, if there
+    is one. `system` is a turn before it, `template_options` are the template's own variables, and
+    `date`, such as "2026-01-31", is what the template gets if it reads the clock.
+
+    Each worker loads the model once, uses `threads` on a CPU, and plays up to `batch` trials at a
+    time. Those two, `device` and `dtype` can change the last digits of a logit.
+    """
+
+    name = "transformers"
+    source: Path | str = attrs.field(converter=_as_source)
+    gguf_file: str | None = None
+    revision: str | None = None
+    trust_remote_code: bool = False
+    temperature: float = attrs.field(default=1.0, validator=number(0))
+    top_k: int | None = attrs.field(default=None, validator=whole(1))
+    top_p: float = attrs.field(default=1.0, validator=number(0, 1))
+    chat: bool | None = None
+    system: str | None = None
+    template_options: dict[str, Any] | None = attrs.field(default=None, hash=False)
+    date: str | None = None
+    end_of_text: Literal["stop", "suppress"] = attrs.field(
+        default="stop", validator=one_of("stop", "suppress")
+    )
+    device: str = "cpu"
+    dtype: Literal["float32", "bfloat16", "float16"] = attrs.field(
+        default="float32", validator=one_of("float32", "bfloat16", "float16")
+    )
+    threads: int = attrs.field(default=1, validator=whole(1, 1024))
+    batch: int = attrs.field(default=64, validator=whole(1, 4096), metadata=UNSEEDED)
+    _chat: Chat | None = attrs.field(init=False, eq=False, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        if self.temperature < 1e-6:
+            raise InvalidValue("temperature", "must be at least 1e-6; for greedy, set top_k = 1")
+        text, local = str(self.source), isinstance(self.source, Path)
+        if not local and (text.startswith((".", "/", "~")) or text.endswith(".gguf")):
+            raise InvalidValue("source", f"there is no file or folder {text}")
+        if local and self.revision is not None:
+            raise InvalidValue("revision", f"is for a hub name, and {text} is on this disk")
+        check_device(self.device)
+        checkpoint = loaded.checkpoint(self._origin, look_again=True)
+        object.__setattr__(self, "_chat", self._checked_chat())
+        ours = {"temperature": self.temperature, "top_k": self.top_k or 0, "top_p": self.top_p}
+        if ignored := ignored_defaults(checkpoint.sampling, ours):
+            warn(
+                f"{text} is meant to be sampled with {', '.join(ignored)}, which this run does "
+                "not do. It goes by model.temperature, top_k and top_p alone.",
+                stacklevel=2,
+            )
+        if (reason := loaded.why_unbatched(checkpoint, self._hardware)) and self.batch > 1:
+            warn(f"{text} plays one trial at a time, which is slower: {reason}", stacklevel=2)
+
+    def _checked_chat(self) -> Chat | None:
+        tokenizer = self._checkpoint.tokenizer
+        if not tokenizer.chat_template or self.chat is False:
+            cause = (
+                "this model's tokenizer has no chat template"
+                if self.chat is not False
+                else "needs chat = true"
+            )
+            for key in ("chat", "system", "template_options"):
+                if getattr(self, key) not in (None, False):
+                    raise InvalidValue(key, cause)
+            return None
+        if option := Chat.reserved(self.template_options or {}):
+            raise InvalidValue(f"template_options.{option}", "is no variable of a template")
+        try:
+            date = None if self.date is None else datetime.datetime.fromisoformat(self.date)
+        except ValueError:
+            raise InvalidValue("date", f'must be like "2026-01-31", not "{self.date}"') from None
+        chat = Chat(self.system, self.template_options or {}, date)
+        try:
+            texts = {chat.render(tokenizer, "a prompt") for _ in range(16)}
+            plain = Chat(None, self.template_options or {}, date).render(tokenizer, "a prompt")
+        except Exception as error:
+            key = "chat" if self.system is None else "system"
+            raise InvalidValue(key, f"the chat template fails: {brief(error)}") from None
+        if len(texts) > 1:
+            raise InvalidValue("chat", "the chat template is random, so no trial could be repeated")
+        if self.system and self.system.strip() not in min(texts) and plain in texts:
+            raise InvalidValue("system", "this model's chat template leaves a system turn out")
+        if chat.times:
+            warn(
+                f"the chat template of {self.source} reads the clock, so on another day this run "
+                "will not resume or replay; to fix the day, set model.date",
+                stacklevel=2,
+            )
+        return chat
+
+    @property
+    def _origin(self) -> Origin:
+        return Origin(self.source, self.gguf_file, self.revision, self.trust_remote_code)
+
+    @property
+    def _hardware(self) -> Hardware:
+        return Hardware(self.device, self.dtype, self.threads, self.batch)
+
+    @property
+    def _checkpoint(self) -> Checkpoint:
+        return loaded.checkpoint(self._origin)
+
+    @property
+    def _engine(self) -> Engine:
+        return loaded.engine(self._checkpoint, self._hardware)
+
+    @property
+    def alphabet(self) -> int:
+        return self._checkpoint.alphabet
+
+    @property
+    def logit_count(self) -> int:
+        return self._checkpoint.logit_count
+
+    @property
+    def end_symbols(self) -> frozenset[int]:
+        return self._checkpoint.end_symbols if self.end_of_text == "stop" else frozenset()
+
+    @property
+    def trials_at_once(self) -> int:
+        return 1 if loaded.why_unbatched(self._checkpoint, self._hardware) else self.batch
+
+    def warm_up(self) -> Engine:
+        return self._engine
+
+    def fingerprint(self) -> str:
+        checkpoint, (torch, library) = loaded.checkpoint(self._origin, look_again=True), libraries()
+        times = sorted(self._chat.times.items()) if self._chat else []
+        versions = f"torch {torch.__version__}, transformers {library.__version__}"
+        return f"{checkpoint.version}, {versions}, {self.trials_at_once} at once, clock {times}"
+
+    def max_response_length(self, prompt: str) -> int | None:
+        limit = self._checkpoint.limit
+        return None if limit is None else max(0, limit + 1 - len(self.prompt_symbols(prompt)))
+
+    def prompt_symbols(self, prompt: str) -> Symbols:
+        tokenizer = self._checkpoint.tokenizer
+        if self._chat is None:
+            symbols = as_string(tokenizer.encode(prompt), self.alphabet)
+        else:
+            symbols = self.encode(self._chat.render(tokenizer, prompt))
+        if len(symbols):
+            return symbols
+        marks = (tokenizer.bos_token_id, tokenizer.eos_token_id, 0)  # a network needs one token
+        return as_string([next(mark for mark in marks if mark is not None)], self.alphabet)
+
+    def start(self, prompt: str) -> State:
+        return tuple(self.prompt_symbols(prompt).tolist()), ()
+
+    def distribution(self, state: State) -> Floats:
+        return self._shape(self._engine.logits(*state))
+
+    def advance(self, state: State, symbol: int) -> State:
+        return state[0], (*state[1], int(symbol))
+
+    def _shape(self, logits: Any) -> Floats:
+        checkpoint = self._checkpoint
+        banned = checkpoint.end_symbols if self.end_of_text == "suppress" else ()
+        return shape(
+            logits[: checkpoint.alphabet], self.temperature, self.top_k, self.top_p, banned
+        )
+
+    def score(self, prompt: str, response: object) -> Transcript:
+        symbols, lead = as_string(response, self.alphabet), self.start(prompt)[0]
+        text, engine = tuple(symbols.tolist()), self._engine
+
+        def digest(place: int, logits: Any) -> tuple[float, float]:
+            distribution = self._shape(logits)
+            return self.mass(distribution), distribution[text[place]]
+
+        rows = engine.scores.known(self._context(lead), text)
+        if len(rows) < len(text):
+            rows = np.concatenate([rows, engine.scan(lead, text[:-1], len(rows), digest)])
+            if np.isnan(rows).any():
+                raise ValueError(f"model {self.label()} gave probabilities that are no numbers")
+            engine.scores.add(self._context(lead), text, rows)
+        transcript = Transcript(prompt)
+        transcript.append(symbols, rows[:, 0].copy(), rows[:, 1].copy())
+        return transcript
+
+    def note_response(self, transcript: Transcript) -> None:
+        rows = np.column_stack([transcript.masses, transcript.probabilities(0, transcript.length)])
+        context = self._context(self.start(transcript.prompt)[0])
+        self._engine.scores.add(context, tuple(transcript.symbols.tolist()), rows)
+
+    def _context(self, lead: Tokens) -> tuple[Any, ...]:
+        """All that a text's probabilities depend on, beside the weights."""
+        return type(self), self.temperature, self.top_k, self.top_p, self.end_of_text, lead
+
+    def encode(self, text: str) -> Symbols:
+        return as_string(
+            self._checkpoint.tokenizer.encode(text, add_special_tokens=False), self.alphabet
+        )
+
+    def decode(self, string: Symbols) -> str:
+        return str(self._checkpoint.tokenizer.decode(list(map(int, string))))
