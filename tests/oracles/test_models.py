@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.stats import chisquare
 
 import oracles as o
+from oracles.sampling import draw
 from oracles.strings import as_string, random_string, sides_of, spell, split, substitute
 from tests import literal
 
@@ -90,3 +91,14 @@ def test_substitution_and_the_split(alphabet):
     assert abs(bits.mean() - 0.5) < 0.05
     assert split(alphabet).sum() == math.ceil(alphabet / 2)
     assert np.array_equal(sides_of(spell(bits, alphabet, rng), alphabet), bits)
+
+
+@pytest.mark.parametrize("size", [4097, 49152])
+def test_a_draw_by_blocks_is_the_draw_by_a_running_sum(size):
+    rng = np.random.default_rng(0)
+    for seed in range(200):
+        weights = rng.random(size) ** 40 * (rng.random(size) < rng.choice([0.003, 1]))
+        totals, point = weights.cumsum(), np.random.default_rng(seed).random()
+        assert draw(weights, np.random.default_rng(seed)) == totals.searchsorted(
+            point * totals[-1], "right"
+        )

@@ -12,6 +12,7 @@ import games as g
 import oracles as o
 import schemes as s
 from oracles.sampling import respond
+from schemes.tokens.token_prf import TokenPrf
 from tests import literal
 from tests.rates import assert_rate, measure
 
@@ -161,3 +162,12 @@ def test_an_empty_prompt_does_not_make_gumbel_loop():
         sampler = s.Gumbel().generate(model, rng).watermark("", rng)
         zeros += not respond(model, "", 4, sampler).any()
     assert stats.binomtest(zeros, 800, 1 / 16).pvalue > 1e-6
+
+
+@pytest.mark.parametrize("alphabet", [2, 8192, 20001])
+def test_the_numbers_of_all_tokens_are_those_of_each(alphabet):
+    prf = TokenPrf(np.random.default_rng(0))
+    state = prf.states(np.array([[3, 1]]))
+    assert np.array_equal(
+        prf.uniforms_of_all(state[0], alphabet), prf.uniforms(state, np.arange(alphabet))
+    )

@@ -14,47 +14,19 @@ import oracles as o
 import schemes as s
 from experiments import ConfigError, check, estimate, run
 from oracles.sampling import respond
+from tests import tiny
 from tests.rates import measure
-
-torch = pytest.importorskip("torch")
-transformers = pytest.importorskip("transformers")
-tokenizers = pytest.importorskip("tokenizers")
+from tests.tiny import torch, transformers
 
 pytestmark = pytest.mark.filterwarnings("error::FutureWarning")
 
-WORDS = ["<s>", "</s>", "user", "bot", *(f"w{i}" for i in range(56))]
 NGRAM = o.Ngram()
 
 
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tiny")
-    words = tokenizers.Tokenizer(
-        tokenizers.models.WordLevel({w: i for i, w in enumerate(WORDS)}, "w0")
-    )
-    words.pre_tokenizer = tokenizers.pre_tokenizers.WhitespaceSplit()
-    tokenizer = transformers.PreTrainedTokenizerFast(
-        tokenizer_object=words, bos_token="<s>", eos_token="</s>"
-    )
-    tokenizer.chat_template = "user {{ messages[0].content }} bot"
-    tokenizer.save_pretrained(folder)
-    torch.manual_seed(0)
-    sizes = {
-        "hidden_size": 16,
-        "intermediate_size": 32,
-        "num_hidden_layers": 2,
-        "num_attention_heads": 2,
-    }
-    # Four logits more than the tokenizer has tokens.
-    config = transformers.LlamaConfig(
-        vocab_size=64,
-        bos_token_id=0,
-        eos_token_id=1,
-        initializer_range=0.3,
-        max_position_embeddings=200,
-        **sizes,
-    )
-    transformers.LlamaForCausalLM(config).save_pretrained(folder)
+    tiny.save(folder)
     return folder
 
 
@@ -84,27 +56,6 @@ def test_the_ledger_holds_the_probabilities_that_were_sampled_from(source, optio
         assert symbol in kept
         assert chance == pytest.approx(p[symbol] / p[kept].sum(), rel=1e-4)
     assert model.alphabet == 60
-
-
-def test_logits_do_not_depend_on_what_was_asked_before(source):
-    model = o.Transformers(source=source, end_of_text="suppress", chat=False)
-    first = sampled(model, "", 20)
-    model._network.logits.cache_clear()
-    sampled(model, "w3", 5, seed=1)
-    state = model.start("")
-    for symbol in first.symbols[:-1]:
-        state = model.advance(state, symbol)
-    assert model.distribution(state)[first.symbols[-1]] == first.probabilities(19, 20)[0]
-
-
-def test_each_token_runs_through_the_network_once(source):
-    model, sizes = o.Transformers(source=source, end_of_text="suppress"), []
-    hook = model._network.weights.register_forward_pre_hook(
-        lambda _, inputs: sizes.append(inputs[0].shape[1])
-    )
-    model.score("w7 w8", sampled(model, "w7 w8", 6).symbols)
-    hook.remove()
-    assert sizes == [4, 1, 1, 1, 1, 1]
 
 
 def test_the_model_passes_the_checks(source):

@@ -4,7 +4,13 @@ import datetime
 from collections.abc import Mapping
 from typing import Any
 
-_RESERVED = ("tokenize", "return_tensors", "return_dict", "conversation", "strftime_now")
+_RESERVED = ("tokenize", "return_tensors", "return_dict", "conversation", "chat_template")
+# The library passes only plain data to a template, so our clock is a macro in front of it.
+_UNKNOWN = "no time yet for "
+_CLOCK = (
+    "{% macro strftime_now(form) %}{{ wmgames_times[form] if form in wmgames_times else "
+    "raise_exception('" + _UNKNOWN + "' ~ form) }}{% endmacro %}\n"
+)
 
 
 class Chat:
@@ -25,16 +31,23 @@ class Chat:
         turns = [] if self._system is None else [{"role": "system", "content": self._system}]
         turns.append({"role": "user", "content": prompt})
 
-        def clock(form: str) -> str:
-            if self._date is not None:
-                return self._date.strftime(form)
-            if form not in self.times:
-                self.times[form] = tokenizer.apply_chat_template(
-                    turns, chat_template="{{ strftime_now(form) }}", form=form, tokenize=False
+        template = tokenizer.get_chat_template(tools=self._options.get("tools"))
+        options = {"add_generation_prompt": True, **self._options, "tokenize": False}
+        if "strftime_now" not in template:
+            return str(tokenizer.apply_chat_template(turns, **options))
+        while True:
+            try:
+                return str(
+                    tokenizer.apply_chat_template(
+                        turns, chat_template=_CLOCK + template, wmgames_times=self.times, **options
+                    )
                 )
-            return self.times[form]
-
-        options = {"add_generation_prompt": True, **self._options}
-        return str(
-            tokenizer.apply_chat_template(turns, tokenize=False, strftime_now=clock, **options)
-        )
+            except Exception as error:
+                if not str(error).startswith(_UNKNOWN):
+                    raise
+                form = str(error).removeprefix(_UNKNOWN)
+            if self._date is None:
+                clock = {"chat_template": "{{ strftime_now(form) }}", "form": form}
+                self.times[form] = tokenizer.apply_chat_template(turns, tokenize=False, **clock)
+            else:
+                self.times[form] = self._date.strftime(form)

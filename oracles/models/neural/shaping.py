@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from oracles.models.neural.libraries import libraries
 from oracles.strings import Floats
 
 _NEUTRAL = {
@@ -23,22 +24,22 @@ def shape(
         scores[list(banned)] = -np.inf
     if top_k and top_k < len(scores):
         scores[scores < np.partition(scores, -top_k)[-top_k]] = -np.inf
-    scores -= scores.max()
-    weights = np.exp(scores, out=scores)
+    weights = np.exp(scores - scores.max())
     if top_p < 1:
-        _cut_tail(weights, (1 - top_p) * weights.sum())
+        weights[_tail(weights, scores, top_p)] = 0
     weights /= weights.sum()
     return weights
 
 
-def _cut_tail(weights: Floats, share: float) -> None:
-    """Drop the least likely tokens, up to this weight; among equals, the lowest numbers first."""
+def _tail(weights: Floats, scores: Floats, top_p: float) -> Any:
+    """The least likely tokens, up to a share of 1 - `top_p`."""
     rising = np.sort(weights)
-    count = min(int(rising.cumsum().searchsorted(share, "right")), len(rising) - 1)
-    least_kept = rising[count]
-    equals_dropped = count - int(rising.searchsorted(least_kept))
-    weights[np.flatnonzero(weights == least_kept)[:equals_dropped]] = 0
-    weights[weights < least_kept] = 0
+    totals = rising.cumsum()
+    count = min(int(totals.searchsorted((1 - top_p) * totals[-1], "right")), len(rising) - 1)
+    if not count or rising[count - 1] < rising[count]:
+        return weights < rising[count]
+    # The cut runs through equals. Which of them go is up to the library's sort, which is slower.
+    return libraries()[0].from_numpy(scores).sort().indices[:count].numpy()
 
 
 def ignored_defaults(generation_config: Any, ours: dict[str, float]) -> list[str]:

@@ -25,6 +25,7 @@ class Stepwise:
         self._cache_name = next((name for name in _CACHE_NAMES if name in self._parameters), None)
         self._cached = cached and self._cache_name is not None
         self._positions = positions and "position_ids" in self._parameters
+        self._keeps_all = self._cached and _only_slides(network.config)
         self._switch = rope_switch(network.config)
         self._states: OrderedDict[tuple[int, Tokens], tuple[Any, Any]] = OrderedDict()
 
@@ -60,10 +61,12 @@ class Stepwise:
     def _run(self, tokens: Tokens, start: int, cache: Any) -> tuple[Any, Any]:
         torch, device = self._torch, self._network.device
         options: dict[Any, Any] = {"use_cache": self._cached}
+        if cache is None and start:
+            raise TypeError("the network returned no cache")
+        if cache is None and self._cached and self._keeps_all:
+            cache = libraries()[1].DynamicCache()
         if cache is not None:
             options[self._cache_name] = cache
-        elif start:
-            raise TypeError("the network returned no cache")
         if self._positions:
             options["position_ids"] = torch.arange(start, start + len(tokens), device=device)[None]
         if "logits_to_keep" in self._parameters:
@@ -72,6 +75,20 @@ class Stepwise:
             output = self._network(torch.tensor([tokens], device=device), **options)
         cache = next((output[name] for name in _CACHE_NAMES if name in output), None)
         return output.logits[0, -1].float().cpu().numpy().copy(), cache
+
+
+def _only_slides(config: Any) -> bool:
+    """Whether the library's cache would be plain, but for dropping what leaves a sliding window.
+
+    We then keep it all, as some networks do not apply the window that their config names.
+    """
+    try:
+        kinds = {
+            type(layer).__name__ for layer in libraries()[1].DynamicCache(config=config).layers
+        }
+    except (AttributeError, KeyError, ValueError):
+        return False
+    return kinds - {"DynamicLayer"} == {"DynamicSlidingWindowLayer"}
 
 
 def rope_switch(config: Any) -> int | None:

@@ -119,7 +119,7 @@ class Transformers(Model):
             raise InvalidValue("chat", "the chat template is random, so no trial could be repeated")
         if self.system and self.system.strip() not in min(texts) and plain in texts:
             raise InvalidValue("system", "this model's chat template leaves a system turn out")
-        if chat.times:
+        if chat.times and date is None:
             warn(
                 f"the chat template of {self.source} reads the clock, so on another day this run "
                 "will not resume or replay; to fix the day, set model.date",
