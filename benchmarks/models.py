@@ -56,7 +56,7 @@ def library_model():
 
 
 def generate(prompts: list[str], **options: object) -> int:
-    """The library's own batched, watermarked sampling. Returns the tokens up to each end of text."""
+    """The library's own batched, watermarked sampling. Counts the tokens up to each end of text."""
     import transformers
 
     tokenizer, network = library_model()

@@ -11,7 +11,7 @@ from oracles.ledger import Ledger, Snapshot
 from oracles.predicates import Exact, Predicate
 from oracles.rules import Rule, Shape
 from oracles.search import close_spans, pieces
-from oracles.strings import Symbols, as_string
+from oracles.strings import Symbols, as_string, distance
 
 
 @attrs.frozen(slots=False)
@@ -39,6 +39,15 @@ class Target:
     def shape(self) -> Shape | None:
         """The rule's, worked out once."""
         return self.rule.shape()
+
+    @cached_property
+    def _radius(self) -> int | None:
+        """The predicate as a Hamming radius around a span of the rule's shape, if it is one."""
+        if self.shape is None or self.shape.length not in self.predicate.source_lengths(
+            self.shape.length
+        ):
+            return None
+        return self.predicate.hamming_radius(self.shape.length)
 
     @cached_property
     def _by_edits(self) -> bool:
@@ -76,6 +85,15 @@ class Target:
         shape, (i, j) = self.shape, snapshot.time
         if shape and i <= 1 and j < shape.length:
             return False
+        if (
+            shape
+            and shape.sufficient
+            and i == 1
+            and j == shape.length == len(piece)
+            and self._radius is not None
+        ):
+            # A ledger of one block, as in most experiments on the paper, needs no search.
+            return distance(snapshot.ledger.transcripts[0].symbols[:j], piece) <= self._radius
         for span in close_spans(piece, self.predicate, shape, snapshot):
             if (shape and shape.sufficient) or self.rule.takes(span):
                 return True

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import sys
 import time
 import warnings
 from collections.abc import Mapping
@@ -20,11 +19,12 @@ from experiments.configs.point import Point
 from experiments.counting.tally import Tally
 from experiments.errors import ConfigError, TrialError
 from experiments.identity.content_key import versions
-from experiments.records.labels import label, show
+from experiments.records.labels import label
 from experiments.records.results import Estimate, Result
 from experiments.storage import archive
 from experiments.storage.store import Store
 from experiments.trials import library
+from experiments.trials.bar import progress_bar
 from experiments.trials.booking import Booking
 from experiments.trials.cluster import Cluster
 from experiments.trials.pools import InProcess, Pool, Processes, WorkerLost
@@ -83,7 +83,9 @@ class Runner:
                 self._forgotten.update(keys)
             archive.enter(self.store, experiment.heading, plans, keys, versions())
         estimates = []
-        with self._bar(experiment, sum(plan.trials for plan in plans)) as bar:
+        with progress_bar(
+            experiment.heading.name, sum(plan.trials for plan in plans), shown=self._progress
+        ) as bar:
             for point in experiment.points:
                 estimates.append(self._play(experiment, point, bar))
                 bar.total = (bar.total or 0) - point.plan.trials + estimates[-1].trials
@@ -126,7 +128,7 @@ class Runner:
 
     def search(self, experiment: Experiment, point: Point) -> Estimate:
         """Play one point, without noting it in the store as a run of the experiment."""
-        with self._bar(experiment, point.plan.trials) as bar:
+        with progress_bar(experiment.heading.name, point.plan.trials, shown=self._progress) as bar:
             return self._play(experiment, point, bar)
 
     def _book(self, experiment: Experiment, point: Point) -> Booking:
@@ -144,20 +146,6 @@ class Runner:
     def _remove_other_libraries(self) -> None:
         if self._has_library:
             self._pool.on_other_machines(partial(library.remove, self._name))
-
-    def _bar(self, experiment: Experiment, total: int) -> "tqdm[Any]":
-        live = self._progress and sys.stderr.isatty()  # a log file gets an update now and then
-        return tqdm(
-            desc=show(experiment.heading.name),
-            total=total,
-            unit=" trials",
-            file=sys.stderr,
-            leave=False,
-            disable=not self._progress,
-            mininterval=0.1 if live else 10,
-            delay=0 if live else 10,
-            miniters=1,
-        )
 
     def _play(self, experiment: Experiment, point: Point, bar: "tqdm[Any]") -> Estimate:
         tally, plan, store = Tally(point.plan), point.plan, self.store

@@ -105,3 +105,22 @@ def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ConfigError, match=r"pip install '\.\[cluster\]'"):
         run("edge-one-bit", scheduler="unused")
+
+
+def test_cohorts_and_paired_points_give_the_same_counts(cluster, folder):
+    from tests import tiny
+
+    tiny.save("model")
+    config = {
+        "trials": 30,
+        "paired": True,
+        "game": {"name": "robustness", "response_length": 16},
+        "model": {"name": "transformers", "source": "model", "dtype": "bfloat16"},
+        "scheme": {"name": "green-list", "false_positive_rate": 0.01},
+        "target": {"rule": {"name": "all"}, "predicate": {"name": "any"}},
+        "adversary": {"name": "perturb"},
+        "sweep": {"adversary.flips": [0, 2]},
+    }
+    result = run(config, scheduler=cluster[0])
+    assert result == run(config)
+    assert 0 < result.points[0].wins < 30

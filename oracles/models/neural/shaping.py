@@ -24,7 +24,7 @@ def shape(
         scores[list(banned)] = -np.inf
     if top_k and top_k < len(scores):
         scores[scores < np.partition(scores, -top_k)[-top_k]] = -np.inf
-    weights = np.exp(scores - scores.max())
+    weights: Floats = np.exp(scores - scores.max())
     if top_p < 1:
         weights[_tail(weights, scores, top_p)] = 0
     weights /= weights.sum()
