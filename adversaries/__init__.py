@@ -22,6 +22,8 @@ from adversaries.edits.paste import Paste
 from adversaries.edits.perturb import Perturb
 from adversaries.edits.random_edits import RandomEdits
 from adversaries.edits.retokenise import Retokenise
+from adversaries.forgeries.collide import Collide
+from adversaries.forgeries.fixed_string import FixedString
 from adversaries.forgeries.hill_climb import HillClimb
 from adversaries.forgeries.mint import Mint
 from adversaries.forgeries.repeat_phrase import RepeatPhrase
@@ -38,10 +40,12 @@ __all__ = [
     "Adversary",
     "BoundaryWalk",
     "CoinFlip",
+    "Collide",
     "ConservativeTarget",
     "Correlation",
     "EdgeOfInclusion",
     "FaithfulnessReduction",
+    "FixedString",
     "Frequency",
     "HillClimb",
     "LikelihoodRatio",

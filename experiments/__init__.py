@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from experiments.laws.law import Law
     from experiments.records.results import Estimate, Result
     from experiments.storage.archive import stored
+    from experiments.storage.trials import scores
     from experiments.trials.runner import estimate, run
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "check",
     "estimate",
     "run",
+    "scores",
     "stored",
 ]
 
@@ -33,6 +35,7 @@ _HOMES = {
     "check": "authoring.checker",
     "estimate": "trials.runner",
     "run": "trials.runner",
+    "scores": "storage.trials",
     "stored": "storage.archive",
 }
 

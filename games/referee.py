@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, NoReturn, TypeVar
 import numpy as np
 
 from games.game import Player, Trial
+from games.scoring import scores
 from games.setting import Setting
 from games.story import Story
 from games.view import REFEREES, VIEW_CLASSES, RuleViolation
@@ -14,6 +15,7 @@ from oracles.attribution import Target
 from oracles.ledger import Ledger, Snapshot
 from oracles.sampling import SamplingOracle
 from oracles.strings import Symbols, as_string, widen
+from schemes.scheme import Keys
 from schemes.signatures.signature import as_signable
 
 T = TypeVar("T")
@@ -57,6 +59,7 @@ class Referee:
 
     __slots__ = (
         "_failure",
+        "_keys",
         "_oracles",
         "_providers",
         "_record",
@@ -75,9 +78,10 @@ class Referee:
         providers: Sequence[SamplingOracle] = (),
         oracles: Mapping[str, Callable[..., Any]] = {},
         public_key: object = None,
+        keys: Keys | None = None,
     ) -> None:
         self._setting, self._providers, self._oracles = setting, providers, oracles
-        self.public_key = public_key
+        self.public_key, self._keys = public_key, keys
         self._samples = self._verifies = 0
         self._submitted = False
         self._failure: Exception | None = None
@@ -182,6 +186,8 @@ class Referee:
             self.answer, time = Claim(answer, then, verified, self._story, []), then.time
             if self._record is not None:
                 self._record.claim = self.answer
+                if self._record.wants_scores and self._keys is not None:
+                    self._record.scores = scores(self._keys, answer)
         elif kind == "guess":
             if not isinstance(answer, int | np.bool_ | np.integer) or answer not in (0, 1):
                 self._refuse(f"the guess must be True or False, not {answer!r:.60}")

@@ -23,7 +23,9 @@ class Undetectability(SamplingGame):
     marked: bool = True
 
     def describe(self) -> Setting:
-        return attrs.evolve(super().describe(), submission="guess", scheme=self.scheme)
+        return attrs.evolve(
+            super().describe(), submission="guess", scheme=self.scheme.without_key()
+        )
 
     def play(self, adversary: Player, trial: Trial) -> Outcome:
         watermarked = trial.flip()

@@ -41,7 +41,7 @@ class WatermarkGame(SamplingGame):
         return attrs.evolve(
             setting,
             grants=setting.grants | ({"verify", "public_key"} if self.white_box else {"verify"}),
-            scheme=self.scheme,
+            scheme=self.scheme.without_key(),
             max_verifies=self.max_verifies,
         )
 
@@ -55,6 +55,6 @@ class WatermarkGame(SamplingGame):
         public_key = keys.public_key(trial.adversary_coins) if self.white_box else None
         providers = (self.provider(trial, keys if self.marked else None),)
         oracles = {"verify": lambda candidate: truth(keys.verify(candidate), keys, "verify")}
-        referee = Referee(self.setting, providers, oracles, public_key)
+        referee = Referee(self.setting, providers, oracles, public_key, keys)
         claim: Claim | None = referee.run(adversary, trial)
         return claim

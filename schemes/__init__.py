@@ -1,5 +1,9 @@
 """Watermarking schemes, and the pseudorandom codes and signatures inside them."""
 
+from schemes.adapters.logits import LogitsScheme
+from schemes.adapters.markllm import Markllm
+from schemes.adapters.synthid_text import SynthidText
+from schemes.adapters.transformers_green_list import TransformersGreenList
 from schemes.chains.codeword_chain import CodewordChain
 from schemes.chains.signature_chain import SignatureChain
 from schemes.chains.sketch_chain import SketchChain
@@ -16,11 +20,15 @@ from schemes.signatures.ed25519 import Ed25519
 from schemes.signatures.signature import Signature, SigningKey, VerifyingKey
 from schemes.signatures.weakened import ConstantSignature, MalleableSignature
 from schemes.tokens.christ_gunn_zamir import ChristGunnZamir
+from schemes.tokens.dipmark import Dipmark
+from schemes.tokens.exp_edit import ExpEdit
 from schemes.tokens.green_list import GreenList
 from schemes.tokens.gumbel import Gumbel
-from schemes.tokens.logits import LogitsScheme
-from schemes.tokens.synthid_text import SynthidText
-from schemes.tokens.transformers_green_list import TransformersGreenList
+from schemes.tokens.sweet import Sweet
+from schemes.tokens.synthid import Synthid
+from schemes.tokens.unigram import Unigram
+from schemes.tokens.vllm_gumbel import VllmGumbel
+from schemes.tokens.windowed import WindowedScheme
 
 __all__ = [
     "ChristGunnZamir",
@@ -29,8 +37,10 @@ __all__ = [
     "CodewordChain",
     "ConstantSignature",
     "Counter",
+    "Dipmark",
     "Ed25519",
     "ExactKey",
+    "ExpEdit",
     "FixedCodeword",
     "GreenList",
     "Gumbel",
@@ -39,6 +49,7 @@ __all__ = [
     "Ldpc",
     "LogitsScheme",
     "MalleableSignature",
+    "Markllm",
     "PrcWatermark",
     "Scheme",
     "Sharp",
@@ -46,8 +57,13 @@ __all__ = [
     "SignatureChain",
     "SigningKey",
     "SketchChain",
+    "Sweet",
+    "Synthid",
     "SynthidText",
     "TransformersGreenList",
+    "Unigram",
     "VerifyingKey",
+    "VllmGumbel",
+    "WindowedScheme",
     "embed",
 ]

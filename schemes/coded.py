@@ -71,6 +71,11 @@ class CodedScheme(Scheme):
     def candidate_length(self) -> int:
         return self.prc.n
 
+    def stated_rate(self, length: int) -> float | None:
+        """The code's rate is for each window that Ver tries."""
+        rate, tried = self.prc.stated_rate(), max(1, length - self.candidate_length + 1)
+        return None if rate is None else min(1.0, rate * (tried if self.sliding else 1))
+
     def envelopes(self) -> tuple[Target, Target]:
         """A lower and an upper envelope that leave half of the code's radius to embedding noise."""
         n, radius = self.prc.n, self.working_radius

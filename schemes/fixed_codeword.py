@@ -8,6 +8,7 @@ from oracles.models.model import Model
 from oracles.strings import Generator, Symbols, distance, random_string
 from schemes.coded import CodedScheme
 from schemes.codes.code import Code, CodeKey, within_n
+from schemes.evidence import Evidence, nearest_codeword
 from schemes.prc_watermark import ZeroBitKeys
 
 
@@ -37,6 +38,9 @@ class _OneWordCode(Code):
     n: int
     radius: int
 
+    def stated_rate(self) -> float | None:
+        return nearest_codeword(self.radius, self.n, 1).p_value
+
     def generate(self, message_length: int, coins: Generator) -> CodeKey:
         return _OneWord(random_string(self.n, 2, coins), self.radius)
 
@@ -51,6 +55,9 @@ class _OneWord(CodeKey):
 
     def decode(self, word: Symbols) -> Symbols | None:
         return np.empty(0, np.uint8) if distance(word, self.codeword) <= self.radius else None
+
+    def weigh(self, word: Symbols) -> Evidence:
+        return nearest_codeword(distance(word, self.codeword), len(word), 1)
 
     def material(self) -> Symbols:
         return self.codeword.copy()

@@ -5,10 +5,11 @@ import numpy as np
 
 from oracles.models.model import Model
 from oracles.sampling import Sampler
-from oracles.strings import Generator, Symbols, sides_of
+from oracles.strings import Generator, Symbols, sides_of, windows
 from schemes.coded import CodedKeys, CodedScheme
 from schemes.codes.code import Code, CodeKey
 from schemes.embedding import BlockEmbedder
+from schemes.evidence import Evidence
 
 _EMPTY = np.empty(0, np.uint8)
 
@@ -20,6 +21,21 @@ class ZeroBitKeys(CodedKeys):
 
     def accepts(self, candidate: Symbols) -> bool:
         return self._code.decode(sides_of(candidate, self._alphabet)) is not None
+
+    def score(self, candidate: Symbols) -> float | None:
+        return self._weigh(candidate).score
+
+    def p_value(self, candidate: Symbols) -> float | None:
+        return self._weigh(candidate).p_value
+
+    def _weigh(self, candidate: Symbols) -> Evidence:
+        """The code's evidence on the best window that Ver tries, allowing for their number."""
+        n, bits = self._scheme.block_length, sides_of(np.asarray(candidate), self._alphabet)
+        if len(bits) != n and not (self._scheme.sliding and len(bits) > n):
+            return Evidence(-np.inf, 1.0)
+        found = [self._code.weigh(word) for word in windows(bits, n)]
+        score, p_value, _ = max(found, key=lambda evidence: evidence.score or 0)
+        return Evidence(score, None if p_value is None else min(1.0, p_value * len(found)))
 
 
 @attrs.frozen

@@ -1,11 +1,17 @@
 """A watermarking scheme: (Gen, Wat, Ver)."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
+from numbers import Real
+from typing import Self
+
+import numpy as np
 
 from oracles.component import Component
 from oracles.models.model import Model
 from oracles.sampling import Sampler
 from oracles.strings import Generator, Symbols
+from schemes.evidence import Evidence
 
 
 class Keys(ABC):
@@ -18,6 +24,14 @@ class Keys(ABC):
     @abstractmethod
     def verify(self, candidate: Symbols) -> bool:
         """Ver: whether a string of any length is watermarked. It has no ledger to look at."""
+
+    def score(self, candidate: Symbols) -> float | None:
+        """Optional: a number that is higher for a string that looks more watermarked."""
+        return None
+
+    def p_value(self, candidate: Symbols) -> float | None:
+        """Optional: the chance of such a score on a string that is independent of the key."""
+        return None
 
     def public_key(self, coins: Generator) -> object:
         """What a white-box adversary gets. Anything random in it uses the adversary's `coins`."""
@@ -32,6 +46,31 @@ class Keys(ABC):
         """Write this along with `codewords_issued`."""
 
 
+class WeighingKeys(Keys):
+    """Keys that work out their score and their p-value together. Write `weigh`."""
+
+    @abstractmethod
+    def weigh(self, candidate: Symbols) -> Evidence: ...
+
+    def evidence(self, candidate: Symbols) -> Evidence:
+        """`weigh`, which runs only once if several questions in a row are about one string."""
+        string = np.asarray(candidate, np.int64)
+        if (name := string.tobytes()) not in self._last:
+            self._last.clear()
+            self._last[name] = self.weigh(string)
+        return self._last[name]
+
+    @cached_property
+    def _last(self) -> dict[bytes, Evidence]:
+        return {}
+
+    def score(self, candidate: Symbols) -> float | None:
+        return self.evidence(candidate).score
+
+    def p_value(self, candidate: Symbols) -> float | None:
+        return self.evidence(candidate).p_value
+
+
 class Scheme(Component):
     """A watermarking scheme. Its fields are public. Write `generate`."""
 
@@ -41,6 +80,18 @@ class Scheme(Component):
 
     def check(self, model: Model) -> None:
         """Raise `InvalidValue` if the scheme cannot watermark this model."""
+
+    def stated_rate(self, length: int) -> float | None:
+        """The most chance that Ver accepts `length` symbols that are independent of the key.
+
+        By default it is the field `false_positive_rate`; None if the scheme promises nothing.
+        """
+        rate = getattr(self, "false_positive_rate", None)
+        return float(rate) if isinstance(rate, Real) else None
+
+    def without_key(self) -> Self:
+        """The scheme as an adversary may see it: without any key that is fixed in it."""
+        return self
 
     @property
     def block_length(self) -> int | None:

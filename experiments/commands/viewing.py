@@ -23,19 +23,30 @@ _PICTURES = ("png", "svg", "pdf")
 )
 @click.option("-o", "--output", type=Path, metavar="FILE", help="Write here, not to the terminal.")
 @click.option("--all", "earlier", is_flag=True, help="Also the runs that a later one replaced.")
+@click.option("--scores", is_flag=True, help="One row for each trial, with its score and p-value.")
 def export(
-    folder: Path, names: tuple[str, ...], form: str | None, output: Path | None, earlier: bool
+    folder: Path,
+    names: tuple[str, ...],
+    form: str | None,
+    output: Path | None,
+    earlier: bool,
+    scores: bool,
 ) -> None:
     """Write stored results as CSV, JSON, Markdown or LaTeX."""
     from experiments.configs.writing import save
-    from experiments.output.export import export
-    from experiments.storage import archive
+    from experiments.output.export import export, export_trials
+    from experiments.storage import archive, trials
     from experiments.storage.store import Store
 
     endings = {".json": "json", ".md": "markdown", ".tex": "latex"}
     form = form or endings.get(output.suffix.lower() if output else "", "csv")
+    if scores and form not in ("csv", "json"):
+        raise ConfigError(f"--scores: writes csv or json, not {form}")
     with contextlib.closing(Store(folder, create=False)) as store:
-        text = export(archive.read(store, names, earlier=earlier), form)
+        if scores:
+            text = export_trials(list(trials.rows(store, names, earlier=earlier)), form)
+        else:
+            text = export(archive.read(store, names, earlier=earlier), form)
     if output is None:
         echo(text, nl=False)
     elif output.is_char_device():

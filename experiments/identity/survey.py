@@ -154,10 +154,11 @@ class Survey:
     def _component(self, component: Component, place: _Place) -> list[Any]:
         self.components.append(component)
         cls, found = type(component), list[Any]()
-        computed = {field.name for field in attrs.fields(cls) if not field.init}
+        computed = {field.name: field.eq for field in attrs.fields(cls) if not field.init}
         for name, value in sorted(state_of(component).items()):
             if name in computed or is_cached(cls, name):
-                if not _is_ours(cls, name):  # ours follow from the fields and the fingerprint
+                # Ours follow from the fields and the fingerprint, unless they are compared.
+                if computed.get(name) or not _is_ours(cls, name):
                     found.append((name, self._mark(value, _Place(given=False, derived=True))))
             else:
                 found.append((name, self._mark(value, place)))

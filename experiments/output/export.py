@@ -2,14 +2,17 @@
 
 import csv
 import io
+import json
 import math
 import re
+import sys
 from collections.abc import Sequence
 from typing import Any
 
 from experiments.output import table
 from experiments.records.labels import printable, show
-from experiments.records.results import Estimate, Result, as_json
+from experiments.records.results import JSON_FORMAT, Estimate, Result, as_json
+from experiments.storage.trials import COLUMNS
 
 _DATE_OR_TRUTH = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s\-/.,]*\d[\d\s\-/.,]*|true|false",
@@ -42,6 +45,25 @@ def as_csv(results: Sequence[Result]) -> str:
         # A kind of win that a point never had was counted 0 times; any other gap does not apply.
         writer.writerow(_cell(row.get(c, 0 if c.startswith("wins.") else None)) for c in columns)
     return output.getvalue()
+
+
+def export_trials(rows: Sequence[dict[str, Any]], form: str) -> str:
+    """One row for each trial. JSON has no infinity, so there the largest number stands for it."""
+    if form == "json":
+        finite = [row | {"score": _finite(row["score"])} for row in rows]
+        return json.dumps({"format": JSON_FORMAT, "trials": finite}) + "\n"
+    columns = list(dict.fromkeys([*COLUMNS, *(column for row in rows for column in row)]))
+    output = io.StringIO()
+    writer = csv.writer(output, lineterminator="\n")
+    writer.writerow(map(_cell, columns))
+    for row in rows:
+        values = (row.get(column) for column in columns)
+        writer.writerow(int(value) if isinstance(value, bool) else _cell(value) for value in values)
+    return output.getvalue()
+
+
+def _finite(score: float | None) -> float | None:
+    return None if score is None else max(-sys.float_info.max, min(score, sys.float_info.max))
 
 
 def _row(result: Result, index: int, point: Estimate) -> dict[str, Any]:

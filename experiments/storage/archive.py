@@ -45,16 +45,21 @@ def cut_short(store: Store | None, key: str, tally: Tally, why: str) -> None:
 
 def read(store: Store, names: Sequence[str] = (), *, earlier: bool = False) -> list[Result]:
     """The newest run of each name, or with `earlier` every run that differs."""
+    return [result_of(store, body) for body in runs(store, names, earlier=earlier)]
+
+
+def runs(store: Store, names: Sequence[str], *, earlier: bool) -> list[dict[str, Any]]:
+    """The records behind `read`."""
     records = store.records("experiment")
     known = dict(records)
     for name in names:
         if name not in known:
             raise ConfigError(f'{store.path}: has no experiment "{name}"; {suggest(name, known)}')
     chosen = records if earlier else known.items()
-    return [_result(store, body) for name, body in chosen if name in names or not names]
+    return [body for name, body in chosen if name in names or not names]
 
 
-def _result(store: Store, body: dict[str, Any]) -> Result:
+def result_of(store: Store, body: dict[str, Any]) -> Result:
     points = []
     for point in body["points"]:
         fields = {name: value for name, value in point.items() if name != "key"}

@@ -130,6 +130,7 @@ class Store:
                 zlib.decompress(results),
                 tuple(json.loads(kinds)),
                 facts=measures.get("facts"),
+                scores=measures.get("scores"),
             )
 
     def _measures(self, point: str, start: int, stop: int) -> dict[str, bytes]:
@@ -148,7 +149,7 @@ class Store:
             rows: list[tuple[str, tuple[Any, ...]]] = [
                 ("ranges", (*place, wins, kinds, zlib.compress(chunk.results)))
             ]
-            measures = {"facts": chunk.facts}
+            measures = {"facts": chunk.facts, "scores": chunk.scores}
             self._pending += rows + [
                 ("measures", (*place, name, zlib.compress(data)))
                 for name, data in measures.items()

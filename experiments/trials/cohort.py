@@ -7,11 +7,10 @@ from typing import Any
 from greenlet import GreenletExit
 
 from experiments.records.chunk import Chunk
-from experiments.trials.facts import facts_of
+from experiments.trials.facts import Played, played
 from experiments.trials.playing import SLICE, format_failure, play_one
 from experiments.trials.progress import Progress
 from experiments.trials.stage import Stage
-from games.game import Outcome
 from oracles.cohort import Member, Server
 
 
@@ -22,12 +21,12 @@ class _Trial(Member):
         super().__init__()
         self._stage, self.number, self.spent = stage, number, 0.0
 
-    def run(self) -> tuple[Outcome, int] | str:
-        """The outcome with its facts, or the traceback of a failure."""
+    def run(self) -> Played | str:
+        """What is kept of the trial, or the traceback of a failure."""
         match, streams = self._stage.match, self._stage.streams()
         try:
             outcome = play_one(match, streams.trial(self.number))
-            return outcome, facts_of(streams.record, match.game, outcome.won)
+            return played(outcome, streams.record, match.game)
         except KeyboardInterrupt:
             raise
         except BaseException as error:
@@ -40,7 +39,7 @@ class Cohort:
     def __init__(self, stage: Stage, stop: int, progress: Progress) -> None:
         self._stage, self._stop, self._progress = stage, stop, progress
         self._waiting: dict[_Trial, tuple[Server, Any]] = {}
-        self._finished: dict[int, tuple[Outcome, int]] = {}
+        self._finished: dict[int, Played] = {}
         self._counted = self._started = progress.start
         self._failure: str | None = None
 

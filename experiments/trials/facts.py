@@ -1,4 +1,4 @@
-"""A trial's record as one byte."""
+"""What is kept of a trial: its outcome, a byte of facts, and its scores."""
 
 from experiments.records.chunk import (
     ACCEPTED,
@@ -10,14 +10,25 @@ from experiments.records.chunk import (
     SUBMITTED,
     WINNABLE,
 )
-from games.game import Game
-from games.record import Record
+from games.game import Game, Outcome
+from games.record import NO_SCORES, Record
 from games.setting import Setting
 
 _WITH_STRING = HAS_SUBMITTED | HAS_WINNABLE
 
 
-def facts_of(record: Record, game: Game, won: bool) -> int:
+Played = tuple[Outcome, int, tuple[float, float]]
+
+
+def played(outcome: Outcome, record: Record, game: Game) -> Played:
+    return (
+        outcome,
+        _facts(record, game, outcome.won),
+        record.scores if record.rounds == 1 else NO_SCORES,
+    )
+
+
+def _facts(record: Record, game: Game, won: bool) -> int:
     setting, claim = record.setting, record.claim
     if setting is None or record.rounds != 1:
         return 0

@@ -46,6 +46,7 @@ class Parcel(NamedTuple):
     fingerprints: tuple[tuple[str, frozenset[str]], ...]
     time_limit: float | None
     shelving: Shelving | None
+    scored: bool
     serial: bytes
 
 
@@ -73,6 +74,7 @@ def pack(booking: Booking) -> Parcel:
         declared,
         booking.time_limit,
         booking.shelving,
+        bool(booking.key),
         os.urandom(16),
     )
 
@@ -118,7 +120,7 @@ def unpack(parcel: Parcel) -> Stage:
         module_settings.apply(pickle.loads(parcel.settings))
         components = Survey(match, sources, arrays=False).components
         _refuse_other_fingerprints(dict(parcel.fingerprints), components)
-    return Stage(match, components, parcel.shelving)
+    return Stage(match, components, parcel.shelving, scored=parcel.scored)
 
 
 def _refuse_other_fingerprints(

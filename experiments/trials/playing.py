@@ -7,7 +7,7 @@ import traceback
 from experiments.configs.match import Match
 from experiments.packages import ROOT
 from experiments.records.chunk import Chunk
-from experiments.trials.facts import facts_of
+from experiments.trials.facts import played
 from experiments.trials.progress import Progress
 from experiments.trials.stage import Stage
 from games.game import Outcome, Trial
@@ -34,7 +34,7 @@ def play(stage: Stage, stop: int, progress: Progress) -> Chunk:
             if now - progress.began > SLICE and number > progress.start:
                 break
             outcome = play_one(match, streams.trial(number))
-            if not progress.add(outcome, facts_of(streams.record, match.game, outcome.won)):
+            if not progress.add(*played(outcome, streams.record, match.game)):
                 break
     except KeyboardInterrupt:
         raise

@@ -53,7 +53,9 @@ class Pool(ABC):
 class InProcess(Pool):
     def load(self, booking: Booking) -> None:
         activate(booking.sources)
-        self._stage = Stage(booking.match, booking.components, booking.shelving)
+        self._stage = Stage(
+            booking.match, booking.components, booking.shelving, scored=bool(booking.key)
+        )
 
     def submit(self, task: Task[T]) -> Callable[[], T]:
         return lambda: task(self._stage, None, False)

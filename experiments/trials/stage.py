@@ -12,20 +12,31 @@ from oracles.models.model import Model
 
 
 class Stage:
-    """Holds the models of these `components` loaded, which is no part of any trial's time."""
+    """Holds the models of these `components` loaded, which is no part of any trial's time.
+
+    If `scored`, as when there is a store to keep them, trials also note Ver's scores.
+    """
 
     def __init__(
-        self, match: Match, components: Iterable[Component], shelving: Shelving | None
+        self,
+        match: Match,
+        components: Iterable[Component],
+        shelving: Shelving | None,
+        *,
+        scored: bool,
     ) -> None:
         models = [component for component in components if isinstance(component, Model)]
         with contextlib.redirect_stdout(sys.stderr):
             self._loaded = [model.warm_up() for model in models]
             match.game.setting.model.start("")
         self.match, self.trials_at_once = match, trials_at_once(models)
+        self._scored = scored
         self._library = Library(shelving, match.game.setting) if shelving else None
 
     def streams(self) -> Streams:
-        return Streams(self.match.stream_key, self.match.paired_key, self._library)
+        streams = Streams(self.match.stream_key, self.match.paired_key, self._library)
+        streams.record.wants_scores = self._scored
+        return streams
 
 
 def trials_at_once(components: Iterable[Component]) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
 from games.game import Library, Trial
-from games.record import Record
+from games.record import NO_SCORES, Record
 from games.story import Story
 
 _LOW = 2**128 - 1
@@ -42,7 +42,8 @@ class Streams:
             bits = _hash(self._paired_key, number)
             self._world.restart(bits)
         self._challenger.restart(bits >> 256)
-        self.record.rounds, self.record.claim = 0, None
+        record = self.record
+        record.rounds, record.claim, record.scores = 0, None, NO_SCORES
         return self._trial if story is None else self._trial._replace(story=story)
 
 

@@ -75,6 +75,10 @@ class Instructed(Model):
     def logit_count(self) -> int:
         return self.base.logit_count
 
+    @property
+    def tokenizer(self) -> Any:
+        return getattr(self.base, "tokenizer", None)
+
     def prompt_symbols(self, prompt: str) -> Symbols:
         return self.base.prompt_symbols(prompt)
 

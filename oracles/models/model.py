@@ -1,13 +1,16 @@
 """The language model Q."""
 
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from oracles.component import Component
 from oracles.strings import Floats, Symbols, as_string, split_weights
 from oracles.transcript import Transcript
+
+T = TypeVar("T")
 
 _NO_SYMBOLS: frozenset[int] = frozenset()
 
@@ -20,7 +23,7 @@ class Model(Component):
     """
 
     _definition = ("start", "distribution", "advance")
-    _fast_paths = ("chances", "score", "note_response")
+    _fast_paths = ("chances", "score", "note_response", "map_distributions", "raw_logits")
 
     if TYPE_CHECKING:
 
@@ -108,6 +111,25 @@ class Model(Component):
         if len(distribution) == 2:
             return float(distribution[1])
         return min(1.0, float(np.einsum("i,i", distribution, split_weights(len(distribution)))))
+
+    def map_distributions(
+        self, prompt: str, response: Symbols, digest: Callable[[Floats], T]
+    ) -> list[T]:
+        """`digest` of the distribution that each symbol of a response was drawn from."""
+        state, found = self.start(prompt), []
+        for symbol in response.tolist():
+            found.append(digest(self.checked_distribution(state)))
+            state = self.advance(state, symbol)
+        return found
+
+    def raw_logits(self, tokens: Symbols) -> Floats:
+        """The logits after each token, without a prompt, as code for a network expects them."""
+        logits = np.full((len(tokens), self.logit_count), -np.inf)
+        with np.errstate(divide="ignore"):
+            logits[:, : self.alphabet] = self.map_distributions("", np.append(tokens, 0), np.log)[
+                1:
+            ]
+        return logits
 
     def score(self, prompt: str, response: object) -> Transcript:
         """The transcript that the ledger would hold for this response.

@@ -7,6 +7,7 @@ import attrs
 
 from oracles.component import Component, InvalidValue
 from oracles.strings import Generator, Symbols
+from schemes.evidence import UNKNOWN, Evidence
 
 
 class CodeKey(ABC):
@@ -19,6 +20,10 @@ class CodeKey(ABC):
     @abstractmethod
     def decode(self, word: Symbols) -> Symbols | None:
         """Dec: the message in a word of n bits (empty for a zero-bit code), or None."""
+
+    def weigh(self, word: Symbols) -> Evidence:
+        """Optional: how much a word of n bits looks like a codeword."""
+        return UNKNOWN
 
     def mint(self, message: Symbols, coins: Generator) -> Symbols:
         """Enc as a white-box adversary runs it. Only a code with a private state differs."""
@@ -77,6 +82,10 @@ class Code(Component):
 
     def check(self, message_length: int) -> None:
         """Raise `InvalidValue` if messages of this length do not fit."""
+
+    def stated_rate(self) -> float | None:
+        """The most chance that a word which is independent of the key decodes, if that is known."""
+        return None
 
     @property
     def exact_radius(self) -> int | None:

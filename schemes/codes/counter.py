@@ -13,6 +13,7 @@ from oracles.table import StringTable
 from schemes.codes.code import Code, ExactKey, Recovered, within_n
 from schemes.codes.counter_layout import Layout, lay_out
 from schemes.codes.prf import Prf, as_bits, as_bytes
+from schemes.evidence import UNKNOWN, Evidence, nearest_codeword
 
 TAG_BITS = 32
 MAX_TABLE_BITS = 2**33
@@ -40,6 +41,9 @@ class Counter(Code):
                 "capacity", f"must be at most {MAX_TABLE_BITS // self.n:,} at this n"
             )
         self._layout(message_length)
+
+    def stated_rate(self) -> float | None:
+        return nearest_codeword(self.radius, self.n, self.capacity).p_value
 
     def generate(self, message_length: int, coins: Generator) -> "CounterKey":
         return CounterKey(self, self._layout(message_length), message_length, coins)
@@ -78,6 +82,16 @@ class CounterKey(ExactKey):
             )
         self._issued += 1
         return self._codeword(self._issued - 1, message)
+
+    def weigh(self, word: Symbols) -> Evidence:
+        """By the part that names a codeword, which without a message is all of it."""
+        if not (size := self.layout.header):
+            return UNKNOWN
+        plain = np.empty(len(word), np.uint8)
+        plain[self.order] = word
+        return nearest_codeword(
+            int(self._table.distances(plain[:size]).min()), size, self.code.capacity
+        )
 
     @property
     def codewords_issued(self) -> int:

@@ -1,12 +1,14 @@
 """The ideal encoder and decoder."""
 
 import attrs
+import numpy as np
 
 from oracles.component import whole
 from oracles.predicates import Predicate
 from oracles.strings import Generator, Symbols, distance, random_string
 from oracles.table import StringTable
 from schemes.codes.code import Code, CodeKey, ExactKey, Recovered, within_n
+from schemes.evidence import NOTHING, Evidence, nearest_codeword
 
 _FEW = 8  # up to this many codewords, comparing them one by one beats packing them
 
@@ -42,6 +44,19 @@ class CodewordLog(ExactKey):
         self._messages.append(message.copy())
         return codeword.copy()
 
+    def weigh(self, word: Symbols) -> Evidence:
+        if not self._codewords:
+            return NOTHING
+        return nearest_codeword(int(self._distances(word).min()), self._n, len(self._codewords))
+
+    def _distances(self, word: Symbols) -> Symbols:
+        if len(self._codewords) <= _FEW:
+            return np.array([distance(codeword, word) for codeword in self._codewords])
+        table = self._table = self._table or StringTable(2)
+        for codeword in self._codewords[table.size :]:
+            table.add(codeword[None])
+        return table.distances(word)
+
     def recover(self, word: Symbols) -> Recovered | None:
         closeness, codewords = self._closeness, self._codewords
         if isinstance(closeness, Predicate):
@@ -52,10 +67,7 @@ class CodewordLog(ExactKey):
                 (d, i) for i, y in enumerate(codewords) if (d := distance(y, word)) <= closeness
             ]
         else:
-            table = self._table = self._table or StringTable(2)
-            for codeword in codewords[table.size :]:
-                table.add(codeword[None])
-            distances = table.distances(word)
+            distances = self._distances(word)
             nearest = int(distances.argmin())
             found = [(0, nearest)] if distances[nearest] <= closeness else []
         if not found:

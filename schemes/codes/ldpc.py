@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from oracles.component import InvalidValue, number, whole
 from oracles.strings import Generator, Symbols, random_string
 from schemes.codes.code import Code, CodeKey
-from schemes.codes.parity_checks import Indices, ParityChecks
+from schemes.codes.parity_checks import ROUNDS, Indices, ParityChecks
+from schemes.evidence import Evidence, binomial
 
 Words = NDArray[np.uint64]
 
@@ -37,6 +38,9 @@ class Ldpc(Code):
     random_bits: int = attrs.field(default=64, validator=whole(1, 1024))
     test_bits: int = attrs.field(default=40, validator=whole(1, 64))
     distinct_rows: bool = True
+
+    def stated_rate(self) -> float:
+        return min(1.0, (ROUNDS + 1) * 2.0**-self.test_bits)
 
     def check(self, message_length: int) -> None:
         free = self.random_bits + message_length + self.test_bits
@@ -103,6 +107,13 @@ class LdpcKey(CodeKey):
             if self._with_test(message).tobytes() == unmasked.tobytes():
                 return message
         return None
+
+    def weigh(self, word: Symbols) -> Evidence:
+        """By the checks that it satisfies. Under the pad they are independent, fair bits."""
+        plain = np.empty(len(word), np.uint8)
+        plain[self.order] = word ^ self.pad
+        parities = np.bitwise_xor.reduce(plain[self.system.checks], axis=0)
+        return binomial(len(parities) - int(parities.sum()), len(parities), 0.5)
 
     def material(self) -> "LdpcKey":
         return copy.deepcopy(self)

@@ -13,6 +13,7 @@ from oracles.component import InvalidValue, whole
 from oracles.strings import Generator, Symbols, distance, random_string, substitute
 from schemes.codes.code import Code, CodeKey, ExactKey, Recovered, within_n
 from schemes.codes.prf import Prf, as_bits, as_bytes
+from schemes.evidence import Evidence
 
 NONCE_BITS = TAG_BITS = 64
 PROBES = 24
@@ -59,6 +60,9 @@ class Sharp(Code):
                 f"{self.n}, so some words within it may not decode",
                 stacklevel=2,
             )
+
+    def stated_rate(self) -> float | None:
+        return self.inner.stated_rate()  # the tag only lowers it
 
     def generate(self, message_length: int, coins: Generator) -> "SharpKey":
         inner = self.inner.generate(NONCE_BITS + message_length + TAG_BITS, coins)
@@ -110,6 +114,9 @@ class SharpKey(ExactKey):
             return None
         codeword = self.inner.encode_again(payload, _coins(seed), word)
         return Recovered(message, codeword) if distance(codeword, word) <= self.radius else None
+
+    def weigh(self, word: Symbols) -> Evidence:
+        return self.inner.weigh(word)
 
     @property
     def codewords_issued(self) -> int:

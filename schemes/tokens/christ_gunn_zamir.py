@@ -10,8 +10,11 @@ from oracles.models.model import Model
 from oracles.sampling import Choosing, Sampler, draw
 from oracles.strings import Floats, Generator, Mask, Symbols
 from oracles.transcript import Transcript
+from schemes.evidence import NOTHING, Evidence
 from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
-from schemes.tokens.token_prf import States, TokenPrf
+from schemes.tokens.token_prf import States
+
+_LONGEST_SEED, _GLANCE, _FOLLOWED = 64, 24, 16
 
 
 @attrs.frozen(kw_only=True)
@@ -22,11 +25,15 @@ class ChristGunnZamir(SymmetricScheme):
     falls below its chance. Ver tries every prefix as the seed, and accepts key-independent text
     with chance at most `false_positive_rate`. Two responses share a seed with chance at most
     2^-`entropy`. A change to the seed, or a shift of the rest, removes the watermark.
+
+    With `substrings`, Ver also finds a response inside longer text, at the same total rate, if its
+    seed has at most 64 tokens.
     """
 
     name = "christ-gunn-zamir"
     entropy: float = attrs.field(default=32.0, validator=number(0))
     false_positive_rate: float = attrs.field(default=1e-4, validator=rate)
+    substrings: bool = False
 
     def generate(self, model: Model, coins: Generator) -> "SeededKeys":
         return SeededKeys(self, model, coins)
@@ -35,7 +42,7 @@ class ChristGunnZamir(SymmetricScheme):
 class SeededKeys(SymmetricKeys):
     def __init__(self, scheme: ChristGunnZamir, model: Model, coins: Generator) -> None:
         super().__init__(model)
-        self._scheme, self._prf = scheme, TokenPrf(coins)
+        self._scheme, self._prf = scheme, scheme.draw_prf(coins)
         self._width = (model.alphabet - 1).bit_length()
 
     def watermark(self, prompt: str, coins: Generator) -> Sampler:
@@ -53,25 +60,62 @@ class SeededKeys(SymmetricKeys):
 
         return Choosing(choose)
 
-    def p_value(self, candidate: Symbols) -> float:
-        """The least tail over all seeds, times their number."""
+    def weigh(self, candidate: Symbols) -> Evidence:
+        """The least tail over all that is tried, times their number; and that try's z-score."""
         from scipy.special import gammaincc
 
-        width, seed = self._width, np.zeros(2, np.uint64)
-        zeros = (candidate[:, None] >> np.arange(width)[::-1] & 1).ravel() == 0
-        places, scores = np.arange(len(zeros)), np.empty(len(candidate))
-        for cut in range(len(candidate)):
-            scores[cut] = self._score(seed, places[cut * width :], zeros[cut * width :])
+        if not (size := len(candidate)):
+            return NOTHING
+        zeros = (candidate[:, None] >> np.arange(self._width)[::-1] & 1) == 0
+        seed, totals = np.zeros(2, np.uint64), np.empty(size)
+        for cut in range(size):
+            totals[cut] = self._surprises(seed, cut, zeros[cut:]).sum()
             seed = self._prf.absorb(seed, candidate[cut : cut + 1])[0]
-        tails = gammaincc(len(zeros) - places[::width], scores)
-        return min(1.0, float(tails.min()) * len(candidate)) if len(candidate) else 1.0
+        counts, tries = self._width * np.arange(size, 0, -1), size
+        if self._scheme.substrings:
+            more_totals, more_counts = self._inside(candidate, zeros)
+            totals, counts = np.append(totals, more_totals), np.append(counts, more_counts)
+            tries = math.comb(size + 2, 3)  # every start, end of the seed, and stop
+        tails = gammaincc(counts, totals)
+        scores = (totals - counts) / np.sqrt(counts)
+        return Evidence(float(scores.max()), min(1.0, float(tails.min()) * tries))
 
-    def _score(self, seed: States, places: Symbols, zeros: Mask) -> float:
+    def _inside(self, candidate: Symbols, zeros: Mask) -> tuple[Floats, Symbols]:
+        """The totals and counts at every stop, for the seeds whose next tokens look best.
+
+        Leaving the other seeds out can only raise the p-value.
+        """
+        size, leads = len(candidate), list[tuple[float, int, int, States]]()
+        seeds = np.zeros((size, 2), np.uint64)  # one for each start
+        following = np.pad(zeros, [(0, _GLANCE), (0, 0)])
+        for length in range(min(size, _LONGEST_SEED + 1)):
+            cuts = np.arange(length, size)
+            places = cuts[:, None] + np.arange(_GLANCE)
+            glances = self._surprises(seeds[:, None, None], length, following[places])
+            excess = ((glances - self._width) * (places < size)).sum(axis=1)
+            best = excess.argsort()[-_FOLLOWED:]
+            leads += [(excess[start], start + length, length, seeds[start]) for start in best]
+            seeds = self._prf.absorb(seeds[:-1], candidate[length:-1])
+        leads.sort(key=lambda lead: -lead[0])
+        runs = [
+            self._surprises(seed, length, zeros[cut:]).cumsum()
+            for _, cut, length, seed in leads[:_FOLLOWED]
+        ]
+        return np.concatenate(runs), self._width * np.concatenate(
+            [np.arange(len(run)) + 1 for run in runs]
+        )
+
+    def _surprises(self, seed: States, first: int, zeros: Mask) -> Floats:
+        """The evidence in each token's digits, if these are a response's tokens from `first` on."""
+        places = (first * self._width + np.arange(math.prod(zeros.shape[-2:]))).reshape(
+            zeros.shape[-2:]
+        )
         # A 1 goes with a small number u and a 0 with a small 1 - u.
-        return float(-np.log(np.abs(zeros - self._prf.uniforms(seed, places))).sum())
+        surprises: Floats = -np.log(np.abs(zeros - self._prf.uniforms(seed, places))).sum(axis=-1)
+        return surprises
 
     def verify(self, candidate: Symbols) -> bool:
-        return self.p_value(candidate) <= self._scheme.false_positive_rate
+        return self.passes(candidate, self._scheme.false_positive_rate)
 
 
 def _descend(distribution: Floats, uniforms: Floats) -> int:

@@ -8,11 +8,12 @@ import numpy as np
 from oracles.component import number, rate, whole
 from oracles.sampling import draw
 from oracles.strings import Floats, Generator
-from schemes.tokens.windowed import WindowedScheme
+from schemes.evidence import Evidence, binomial
+from schemes.tokens.windowed import ZScored
 
 
 @attrs.frozen(kw_only=True)
-class GreenList(WindowedScheme):
+class GreenList(ZScored):
     """Add `delta` to the logits of green tokens; Ver counts the green ones.
 
     A PRF of the last `context` tokens makes each token green with chance `gamma`. Ver counts a
@@ -29,7 +30,5 @@ class GreenList(WindowedScheme):
     def choose(self, distribution: Floats, uniforms: Floats, coins: Generator) -> int:
         return draw(distribution * (1 + math.expm1(self.delta) * (uniforms < self.gamma)), coins)
 
-    def p_value(self, uniforms: Floats) -> float:
-        from scipy.special import bdtrc
-
-        return float(bdtrc(np.count_nonzero(uniforms < self.gamma) - 1, len(uniforms), self.gamma))
+    def weigh(self, uniforms: Floats) -> Evidence:
+        return binomial(int(np.count_nonzero(uniforms < self.gamma)), len(uniforms), self.gamma)

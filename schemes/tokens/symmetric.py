@@ -1,4 +1,9 @@
-"""Keys of a scheme whose detector needs the very secret that makes the watermark."""
+"""A scheme whose detector needs the very secret that makes the watermark."""
+
+import copy
+import hashlib
+from pathlib import Path
+from typing import ClassVar, Self
 
 import attrs
 import numpy as np
@@ -7,11 +12,44 @@ from oracles.models.model import Model
 from oracles.sampling import respond
 from oracles.sealed import Sealed
 from oracles.strings import Generator, Symbols
-from schemes.scheme import Keys, Scheme
+from schemes.scheme import Scheme, WeighingKeys
+from schemes.tokens.key_file import read_key
+from schemes.tokens.token_prf import TokenPrf
 
 
+def _read_fixed_key(scheme: "SymmetricScheme") -> int | None:
+    # A subclass may have a `key_file` of its own, which it reads for itself.
+    is_ours = attrs.fields_dict(type(scheme))["key_file"].metadata.get("ours")
+    return read_key(scheme.key_file, scheme.fixed_key_bits) if is_ours and scheme.key_file else None
+
+
+@attrs.frozen(kw_only=True, slots=False)
 class SymmetricScheme(Scheme):
-    """A scheme whose white-box adversary can watermark text of its own."""
+    """A scheme on tokens, whose white-box adversary can watermark text of its own.
+
+    Each trial draws a key, unless `key_file` names a file that holds one as a whole number.
+    """
+
+    fixed_key_bits: ClassVar[int] = 256
+    key_file: Path | None = attrs.field(
+        default=None, converter=attrs.converters.optional(Path), metadata={"ours": True}
+    )
+    # Read here, so that a worker needs no copy of the file.
+    _fixed_key: int | None = attrs.field(
+        init=False, repr=False, default=attrs.Factory(_read_fixed_key, takes_self=True)
+    )
+
+    def without_key(self) -> Self:
+        if self._fixed_key is None:
+            return self
+        public = copy.copy(self)
+        vars(public).update(vars(self), key_file=None, _fixed_key=None)
+        return public
+
+    def draw_prf(self, coins: Generator) -> TokenPrf:
+        if self._fixed_key is None:
+            return TokenPrf(coins.bytes(32))
+        return TokenPrf(hashlib.sha256(self._fixed_key.to_bytes(32)).digest())
 
 
 @attrs.frozen
@@ -21,7 +59,7 @@ class SharedSecret:
     sample: Sealed
 
 
-class SymmetricKeys(Keys):
+class SymmetricKeys(WeighingKeys):
     def __init__(self, model: Model) -> None:
         self._model = model
 
@@ -30,6 +68,10 @@ class SymmetricKeys(Keys):
             return respond(self._model, prompt, length, self.watermark(prompt, coins))
 
         return SharedSecret(Sealed(sample))
+
+    def passes(self, candidate: Symbols, rate: float) -> bool:
+        p_value = self.evidence(candidate).p_value
+        return p_value is not None and p_value <= rate
 
     def lead_in(self, prompt: str, least: int, filler: int) -> Symbols:
         """The prompt's tokens, with `filler` in front if there are fewer than `least`."""

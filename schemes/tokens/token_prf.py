@@ -6,7 +6,7 @@ import numpy as np
 from cryptography.hazmat.primitives.ciphers import Cipher, CipherContext, algorithms, modes
 from numpy.typing import NDArray
 
-from oracles.strings import Floats, Generator, Symbols
+from oracles.strings import Floats, Symbols
 
 States = NDArray[np.uint64]
 
@@ -16,8 +16,8 @@ _PIECE = 8192
 class TokenPrf:
     """CBC-MAC on AES, one token to a block. A state is the MAC of the tokens so far."""
 
-    def __init__(self, coins: Generator) -> None:
-        self._key = coins.bytes(32)
+    def __init__(self, key: bytes) -> None:
+        self._key = key
 
     @cached_property
     def _aes(self) -> CipherContext:

@@ -1,28 +1,31 @@
 """What the schemes share that score each token by a PRF of the few tokens before it."""
 
+import math
 from abc import abstractmethod
 
 import attrs
 import numpy as np
 
+from oracles.component import rate, whole
 from oracles.models.model import Model
-from oracles.sampling import Choosing, Sampler
+from oracles.sampling import Choosing, Sampler, draw
 from oracles.strings import Floats, Generator, Symbols, windows
 from oracles.transcript import Transcript
+from schemes.evidence import NOTHING, Evidence
 from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
-from schemes.tokens.token_prf import TokenPrf
 
 
 @attrs.frozen(kw_only=True)
 class WindowedScheme(SymmetricScheme):
-    """Ver scores each distinct window of `context` + 1 tokens once.
+    """A PRF of the last `context` tokens gives each token a number. Write `choose` and `p_value`.
 
-    On text that is independent of the key those scores are independent and uniform, whatever the
-    text. So an exact tail makes `false_positive_rate` a true bound.
+    Ver takes the number of each distinct window of `context` + 1 tokens once. On text that is
+    independent of the key those are independent and uniform, whatever the text. So an exact tail
+    makes `false_positive_rate` a true bound.
     """
 
-    context: int
-    false_positive_rate: float
+    context: int = attrs.field(default=1, validator=whole(0, 64))
+    false_positive_rate: float = attrs.field(default=1e-4, validator=rate)
 
     @abstractmethod
     def choose(self, distribution: Floats, uniforms: Floats, coins: Generator) -> int:
@@ -32,36 +35,74 @@ class WindowedScheme(SymmetricScheme):
     def p_value(self, uniforms: Floats) -> float:
         """The chance that independent uniform numbers look at least as watermarked as these."""
 
+    def score(self, uniforms: Floats) -> float:
+        """By default -log10 of the p-value."""
+        return -math.log10(p_value) if (p_value := self.p_value(uniforms)) else math.inf
+
+    @property
+    def skips_repeats(self) -> bool:
+        """Whether a context that recurs in a text is sampled plainly, and not scored."""
+        return False
+
     def generate(self, model: Model, coins: Generator) -> "WindowedKeys":
         return WindowedKeys(self, model, coins)
+
+
+@attrs.frozen(kw_only=True)
+class ZScored(WindowedScheme):
+    """A windowed scheme whose score is a z-score. Write `weigh`."""
+
+    @abstractmethod
+    def weigh(self, uniforms: Floats) -> Evidence: ...
+
+    def score(self, uniforms: Floats) -> float:
+        return self.weigh(uniforms).score or 0.0
+
+    def p_value(self, uniforms: Floats) -> float:
+        p_value = self.weigh(uniforms).p_value
+        assert p_value is not None
+        return p_value
 
 
 class WindowedKeys(SymmetricKeys):
     def __init__(self, scheme: WindowedScheme, model: Model, coins: Generator) -> None:
         super().__init__(model)
-        self._scheme, self._prf = scheme, TokenPrf(coins)
+        self._scheme, self._prf = scheme, scheme.draw_prf(coins)
 
     def watermark(self, prompt: str, coins: Generator) -> Sampler:
         scheme, prf, alphabet = self._scheme, self._prf, self._model.alphabet
         # The filler is no token, or a response could repeat the opening context at once, and loop.
-        lead = self.lead_in(prompt, scheme.context, filler=alphabet)
+        lead, seen = self.lead_in(prompt, scheme.context, filler=alphabet), set()
 
         def choose(distribution: Floats, transcript: Transcript) -> int:
             recent = np.concatenate(
                 [lead, transcript.symbols[max(0, transcript.length - scheme.context) :]]
             )
-            state = prf.states(recent[None, len(recent) - scheme.context :])
-            return scheme.choose(distribution, prf.uniforms_of_all(state[0], alphabet), coins)
+            context = recent[len(recent) - scheme.context :]
+            if scheme.skips_repeats and context.tobytes() in seen:
+                return draw(distribution, coins)
+            seen.add(context.tobytes())
+            state = prf.states(context[None])[0]
+            return scheme.choose(distribution, prf.uniforms_of_all(state, alphabet), coins)
 
         return Choosing(choose)
 
-    def p_value(self, candidate: Symbols) -> float:
-        if len(candidate) <= self._scheme.context:
-            return 1.0
-        grams = np.unique(windows(candidate, self._scheme.context + 1), axis=0)
-        return self._scheme.p_value(
-            self._prf.uniforms(self._prf.states(grams[:, :-1]), grams[:, -1])
-        )
+    def scored_windows(self, candidate: Symbols) -> Symbols:
+        """The windows that count, as rows."""
+        grams = windows(candidate, self._scheme.context + 1)
+        if not self._scheme.skips_repeats:
+            return np.unique(grams, axis=0)
+        if not self._scheme.context:
+            return grams[:1]
+        return grams[np.unique(grams[:, :-1], axis=0, return_index=True)[1]]
+
+    def weigh(self, candidate: Symbols) -> Evidence:
+        if len(candidate) <= self._scheme.context or not len(
+            grams := self.scored_windows(candidate)
+        ):
+            return NOTHING
+        uniforms = self._prf.uniforms(self._prf.states(grams[:, :-1]), grams[:, -1])
+        return Evidence(float(self._scheme.score(uniforms)), float(self._scheme.p_value(uniforms)))
 
     def verify(self, candidate: Symbols) -> bool:
-        return self.p_value(candidate) <= self._scheme.false_positive_rate
+        return self.passes(candidate, self._scheme.false_positive_rate)

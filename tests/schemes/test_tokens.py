@@ -166,7 +166,7 @@ def test_an_empty_prompt_does_not_make_gumbel_loop():
 
 @pytest.mark.parametrize("alphabet", [2, 8192, 20001])
 def test_the_numbers_of_all_tokens_are_those_of_each(alphabet):
-    prf = TokenPrf(np.random.default_rng(0))
+    prf = TokenPrf(bytes(32))
     state = prf.states(np.array([[3, 1]]))
     assert np.array_equal(
         prf.uniforms_of_all(state[0], alphabet), prf.uniforms(state, np.arange(alphabet))

@@ -82,7 +82,9 @@ class Engine:
             request = Request(
                 together, lead + start - 1, lambda place, row: digest(place + 1 - lead, row)
             )
-            found = ask(self, request)
+            # These modes belong to the thread, which other trials use while this one waits.
+            with self._torch.inference_mode(False), self._torch.enable_grad():
+                found = ask(self, request)
         for count in range(start + len(found), len(response) + 1):
             with self._running():
                 found.append(digest(count, self._stepwise.logits(prompt, response[:count])))

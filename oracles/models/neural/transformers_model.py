@@ -1,6 +1,7 @@
 """Any causal language model that `transformers` can load."""
 
 import datetime
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
 from warnings import warn
@@ -9,7 +10,7 @@ import attrs
 import numpy as np
 
 from oracles.component import UNSEEDED, InvalidValue, number, one_of, whole
-from oracles.models.model import Model
+from oracles.models.model import Model, T
 from oracles.models.neural import loaded
 from oracles.models.neural.chat import Chat
 from oracles.models.neural.checkpoint import Checkpoint
@@ -148,6 +149,10 @@ class Transformers(Model):
         return self._checkpoint.alphabet
 
     @property
+    def tokenizer(self) -> Any:
+        return self._checkpoint.tokenizer
+
+    @property
     def logit_count(self) -> int:
         return self._checkpoint.logit_count
 
@@ -216,6 +221,18 @@ class Transformers(Model):
         transcript = Transcript(prompt)
         transcript.append(symbols, rows[:, 0].copy(), rows[:, 1].copy())
         return transcript
+
+    def map_distributions(
+        self, prompt: str, response: Symbols, digest: Callable[[Floats], T]
+    ) -> list[T]:
+        if not len(response):
+            return []
+        lead, text = self.start(prompt)[0], tuple(response[:-1].tolist())
+        return self._engine.scan(lead, text, 0, lambda _, logits: digest(self._shape(logits)))
+
+    def raw_logits(self, tokens: Symbols) -> Floats:
+        first, *rest = tokens.tolist()
+        return np.array(self._engine.scan((first,), tuple(rest), 0, lambda _, row: row.copy()))
 
     def note_response(self, transcript: Transcript) -> None:
         rows = np.column_stack([transcript.masses, transcript.probabilities(0, transcript.length)])

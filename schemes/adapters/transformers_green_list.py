@@ -10,7 +10,7 @@ import attrs
 from oracles.component import InvalidValue, number, one_of, rate, whole
 from oracles.extras import require
 from oracles.models.model import Model
-from schemes.tokens.logits import LogitsScheme
+from schemes.adapters.logits import LogitsScheme
 
 _SELFHASH_TRIES = 40  # the library looks for green tokens among this many of the likeliest
 
@@ -25,6 +25,7 @@ class TransformersGreenList(LogitsScheme):
     """
 
     name = "transformers-green-list"
+    fixed_key_bits = 63
     greenlist_ratio: float = attrs.field(default=0.25, validator=rate)
     bias: float = attrs.field(default=2.0, validator=number(0, 500))
     seeding_scheme: Literal["lefthash", "selfhash"] = attrs.field(
@@ -65,7 +66,12 @@ class TransformersGreenList(LogitsScheme):
 
     def detector(self, key: int, vocabulary: int) -> Callable[[Any], Any]:
         detector = _detector(self, key, vocabulary)
-        return lambda tokens: detector(tokens, self.z_threshold)
+
+        def detect(tokens: Any) -> dict[str, Any]:
+            found = detector(tokens, self.z_threshold, return_dict=True)
+            return {"is_watermarked": found.prediction, "score": found.z_score}
+
+        return detect
 
 
 @lru_cache(maxsize=1)

@@ -10,19 +10,22 @@ from oracles.component import rate, whole
 from oracles.extras import require
 from oracles.models.model import Model
 from oracles.strings import windows
-from schemes.tokens.logits import LogitsScheme
+from schemes.adapters.logits import LogitsScheme
+from schemes.evidence import binomial
 
 
 @attrs.frozen(kw_only=True)
 class SynthidText(LogitsScheme):
     """`SynthIDTextWatermarkLogitsProcessor` with `depth` keys, and a detector on its mean g-value.
 
-    The detector leaves out tokens whose context has occurred before. Its threshold is the binomial
-    tail for the number of g-values left, so key-independent text of any length passes with a chance
-    of about `false_positive_rate` at most. Needs the extra `llm`.
+    The detector leaves out tokens whose context has occurred before, and sets its threshold so that
+    random text passes with a chance of about `false_positive_rate`. That is no bound: the library's
+    hash lets `collide` pass far more often, without the key. `synthid` has no such flaw. Needs the
+    extra `llm`.
     """
 
     name = "synthid-text"
+    fixed_key_bits = 64
     ngram_len: int = attrs.field(default=5, validator=whole(2, 64))
     depth: int = attrs.field(default=9, validator=whole(1, 256))
     false_positive_rate: float = attrs.field(default=1e-4, validator=rate)
@@ -30,6 +33,9 @@ class SynthidText(LogitsScheme):
     @property
     def min_length(self) -> int:
         return self.ngram_len
+
+    def stated_rate(self, length: int) -> None:
+        return None
 
     def check(self, model: Model) -> None:
         super().check(model)
@@ -46,16 +52,16 @@ class SynthidText(LogitsScheme):
         )
 
     def detector(self, key: int, vocabulary: int) -> Callable[[Any], Any]:
-        from scipy.special import bdtrc
-
         processor = self.processor(key, vocabulary)
         # All g-values come from one table, whose slight bias would add up over a long text.
         chance = float(processor.sampling_table.double().mean())
 
-        def detect(tokens: Any) -> bool:
+        def detect(tokens: Any) -> dict[str, Any]:
             contexts = windows(tokens[0, :-1].numpy(), self.ngram_len - 1)
             fresh = np.unique(contexts, axis=0, return_index=True)[1]
             values = processor.compute_g_values(tokens)[0].numpy()[fresh]
-            return bool(bdtrc(values.sum() - 1, values.size, chance) <= self.false_positive_rate)
+            score, tail, _ = binomial(int(values.sum()), values.size, chance)
+            passes = tail is not None and tail <= self.false_positive_rate
+            return {"is_watermarked": passes, "score": score}  # the tail is no true p-value
 
         return detect

@@ -1,0 +1,35 @@
+"""A false positive from the hash in transformers' SynthID."""
+
+import attrs
+
+from adversaries.adversary import Adversary
+from games.view import View
+from oracles.component import whole
+
+_MULTIPLIER, _TABLE = 6364136223846793005, 2**16
+
+
+@attrs.frozen(kw_only=True)
+class Collide(Adversary):
+    """Submit `length` tokens whose windows all share a few entries of `synthid-text`'s table.
+
+    The library hashes the `context` tokens before a token and then the token, by steps that are
+    linear and use no key, and keeps the low 16 bits. So each token can be chosen to cancel its
+    context, and a little luck is counted many times. It needs no query, and a large vocabulary.
+    """
+
+    name = "collide"
+    submits = ("string",)
+    length: int = attrs.field(default=128, validator=whole(1, 2**20))
+    context: int = attrs.field(default=4, validator=whole(1, 64))
+
+    def play(self, view: View) -> None:
+        alphabet = view.model.alphabet
+        text = view.rng.integers(alphabet, size=self.context).tolist()
+        while len(text) < self.length:
+            state = 1
+            for token in text[-self.context :]:
+                state = ((state + token) * _MULTIPLIER + 1) % _TABLE
+            # With too few tokens to cancel all 16 bits, it cancels the lowest that it can.
+            text.append(-state % min(_TABLE, 1 << alphabet.bit_length() - 1))
+        view.submit(text[: self.length])

@@ -1,0 +1,61 @@
+"""A store's trials one by one, with their scores."""
+
+import contextlib
+import math
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from experiments.records import chunk as bits
+from experiments.storage import archive
+from experiments.storage.store import Store
+
+Row = dict[str, Any]
+
+_FACTS = {
+    "submitted": (bits.SUBMITTED, bits.HAS_SUBMITTED),
+    "attributed": (bits.ATTRIBUTED, bits.HAS_ATTRIBUTED),
+    "accepted": (bits.ACCEPTED, bits.HAS_ACCEPTED),
+}
+COLUMNS = ("experiment", "point", "trial", "won", *_FACTS, "score", "p_value")
+
+
+def rows(store: Store, names: Sequence[str] = (), *, earlier: bool = False) -> Iterator[Row]:
+    """Just the trials that the results count. None stands for what a trial does not have."""
+    for body in archive.runs(store, names, earlier=earlier):
+        result = archive.result_of(store, body)
+        for index, (point, entry) in enumerate(zip(result.points, body["points"], strict=True)):
+            swept = {f"sweep.{key}": value for key, value in point.parameters.items()}
+            for row in _of_point(store, entry["key"], point.trials):
+                yield {"experiment": result.name, "point": index, **row, **swept}
+
+
+def _of_point(store: Store, key: str, count: int) -> Iterator[Row]:
+    done = 0
+    for chunk in store.chunks(key):
+        scores = np.frombuffer(chunk.scores or b"", "<f8").reshape(-1, 2).tolist()
+        for trial in range(done, min(count, chunk.stop)):
+            place = trial - chunk.start
+            facts = chunk.facts[place] if chunk.facts else 0
+            score, p_value = scores[place] if scores else (math.nan, math.nan)
+            yield {
+                "trial": trial,
+                "won": bool(chunk.results[place]),
+                **{
+                    name: bool(facts & bit) if facts & known else None
+                    for name, (bit, known) in _FACTS.items()
+                },
+                "score": None if math.isnan(score) else score,
+                "p_value": None if math.isnan(p_value) else p_value,
+            }
+        if (done := chunk.stop) >= count:
+            return
+
+
+def scores(out: str | os.PathLike[str], *names: str) -> list[Row]:
+    """A dict for each trial stored under `out`, with its `score` and `p_value`; fit for pandas."""
+    with contextlib.closing(Store(Path(out), create=False)) as store:
+        return list(rows(store, names))

@@ -1,0 +1,27 @@
+"""Ask keys for the optional numbers behind their verdict."""
+
+import math
+from numbers import Real
+from warnings import warn
+
+from oracles.strings import Symbols, widen
+from schemes.scheme import Keys
+
+
+def scores(keys: Keys, string: Symbols) -> tuple[float, float]:
+    """The score and the p-value, with NaN for one that the keys do not give."""
+    return _ask(keys, "score", string), _ask(keys, "p_value", string)
+
+
+def _ask(keys: Keys, method: str, string: Symbols) -> float:
+    # No count rests on this, and a scheme may have a helper of that name which means another thing.
+    try:
+        answer = getattr(keys, method)(widen(string))
+        answer = answer.item() if hasattr(answer, "item") else answer
+        if answer is None or isinstance(answer, Real):
+            return math.nan if answer is None else float(answer)
+        problem = f"gives a {type(answer).__name__}, not a number"
+    except Exception as error:
+        problem = f"raises {type(error).__name__}"
+    warn(f"{type(keys).__name__}.{method}(candidate) {problem}, so none is stored", stacklevel=2)
+    return math.nan

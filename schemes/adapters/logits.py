@@ -1,0 +1,169 @@
+"""Any logits processor with any detector, as a scheme."""
+
+import contextlib
+import inspect
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from importlib.metadata import PackageNotFoundError, version
+from numbers import Integral
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from oracles.component import InvalidValue, truth
+from oracles.extras import require
+from oracles.models.model import Model
+from oracles.sampling import Choosing, Sampler, draw
+from oracles.strings import Floats, Generator, Symbols
+from oracles.transcript import Transcript
+from schemes.adapters import randomness
+from schemes.adapters.stand_ins import Network, Tokenizer
+from schemes.evidence import UNKNOWN, Evidence
+from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
+
+_FOR_BOTH = ("model", "tokenizer", "network")
+_OFFERED = {"processor": (*_FOR_BOTH, "prompt", "prompt_length"), "detector": _FOR_BOTH}
+
+
+@attrs.frozen(kw_only=True)
+class LogitsScheme(SymmetricScheme):
+    """A scheme in the style of `transformers`. Write `processor` and `detector`.
+
+    Both get the trial's `key`: an odd number of up to `key_bits` bits, or the one in `key_file`.
+    They work on PyTorch tensors on the CPU, and may draw from the global generators, which are
+    seeded for them. `vocabulary` is the number of scores, with any padding, as in `generate`.
+
+    Either may name more parameters, and gets them: `model`, its `tokenizer`, and `network`, which
+    gives `.logits` for rows of tokens. `processor` may also name `prompt` and `prompt_length`.
+    """
+
+    key_bits: ClassVar[int] = 31
+    fixed_key_bits = 4096
+
+    @abstractmethod
+    def processor(self, *arguments: Any, **more: Any) -> Callable[[Any, Any], Any]:
+        """`processor(key, vocabulary)` gives a function of (input_ids, scores), each of one row.
+
+        It is made anew for each response, and returns new scores, or the token that it chose. The
+        scores are the model's log-probabilities, after any temperature or cut-off.
+        """
+
+    @abstractmethod
+    def detector(self, *arguments: Any, **more: Any) -> Callable[[Any], Any]:
+        """`detector(key, vocabulary)` gives a function that judges one row of token numbers.
+
+        It returns True or False, or a dict of "is_watermarked" and perhaps "score" and "p_value".
+        """
+
+    @property
+    def min_length(self) -> int:
+        """Shorter candidates are rejected unseen, and shorter prompts get zeros in front."""
+        return 8
+
+    def check(self, model: Model) -> None:
+        require("torch", "llm", self.label())
+        for method, offered in _OFFERED.items():
+            if unknown := sorted(set(_wishes(getattr(self, method))) - set(offered)):
+                raise InvalidValue(
+                    "name", f"{method} can be given {', '.join(offered)}; not {unknown[0]}"
+                )
+
+    def fingerprint(self) -> str:
+        found = []
+        for library in ("torch", "transformers"):
+            with contextlib.suppress(PackageNotFoundError):
+                found.append(version(library))
+        return " ".join(found)
+
+    def generate(self, model: Model, coins: Generator) -> "LogitsKeys":
+        if self._fixed_key is not None:
+            return LogitsKeys(self, model, self._fixed_key)
+        if self.key_bits < 64:
+            return LogitsKeys(self, model, 2 * int(coins.integers(2 ** (self.key_bits - 1))) + 1)
+        drawn = int.from_bytes(coins.bytes(-(-self.key_bits // 8)))
+        return LogitsKeys(self, model, drawn % 2**self.key_bits | 1)
+
+
+def _wishes(method: Callable[..., Any]) -> list[str]:
+    """The parameters after the key and the vocabulary that have no default."""
+    later = list(inspect.signature(method).parameters.values())[2:]
+    named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+    return [p.name for p in later if p.default is p.empty and p.kind in named]
+
+
+class LogitsKeys(SymmetricKeys):
+    def __init__(self, scheme: LogitsScheme, model: Model, key: int) -> None:
+        super().__init__(model)
+        self._scheme, self.key, self._torch = scheme, key, require("torch", "llm", scheme.label())
+
+    def _make(self, method: Callable[..., Any], **more: object) -> Any:
+        model, torch = self._model, self._torch
+        tokenizer = getattr(model, "tokenizer", None) or Tokenizer(model, torch)
+        offered = {"model": model, "tokenizer": tokenizer, "network": Network(model, torch), **more}
+        with randomness.seeded(torch, self.key):  # so that both draw the same tables from a key
+            return method(
+                self.key, model.logit_count, **{name: offered[name] for name in _wishes(method)}
+            )
+
+    def watermark(self, prompt: str, coins: Generator) -> Sampler:
+        torch, lead = self._torch, self.lead_in(prompt, self._scheme.min_length, filler=0)
+        process = self._make(self._scheme.processor, prompt=prompt, prompt_length=len(lead))
+        size = self._model.logit_count
+
+        def choose(distribution: Floats, transcript: Transcript) -> int:
+            tokens = torch.from_numpy(np.concatenate([lead, transcript.symbols]))
+            with np.errstate(divide="ignore"), torch.inference_mode():
+                scores = torch.full((size,), -torch.inf, dtype=torch.float32)
+                scores[: len(distribution)] = torch.from_numpy(np.log(distribution))
+                # The coins seed the processor without being drawn from; each token then draws one.
+                with randomness.seeded(torch, coins.bit_generator.state):
+                    result = process(tokens[None], scores[None])
+                if isinstance(result, Integral) or not torch.as_tensor(result).is_floating_point():
+                    coins.random()
+                    return _one_token(np.asarray(result), len(distribution))
+                weights = torch.as_tensor(result).double().softmax(-1).numpy().ravel()
+            if weights.shape != (size,) or not np.isfinite(weights).all():
+                raise ValueError(f"the processor must return one row of {size} scores, with no NaN")
+            return draw(weights[: len(distribution)], coins)
+
+        return Choosing(choose)
+
+    @cached_property
+    def _detect(self) -> Callable[[Any], Any]:
+        detect: Callable[[Any], Any] = self._make(self._scheme.detector)
+        return detect
+
+    def weigh(self, candidate: Symbols) -> Evidence:
+        answer: Any = False
+        evidence = UNKNOWN
+        if len(candidate) >= max(1, self._scheme.min_length):
+            detect = self._detect
+            with randomness.seeded(self._torch, self.key, candidate.tobytes()):
+                answer = detect(self._torch.from_numpy(candidate.copy())[None])
+        if isinstance(answer, Mapping):
+            if "is_watermarked" not in answer:
+                raise TypeError(
+                    f"a dict from {self._scheme.label()}.detector needs the key is_watermarked"
+                )
+            evidence = Evidence(_number(answer.get("score")), _number(answer.get("p_value")))
+            answer = answer["is_watermarked"]
+        return evidence._replace(verdict=truth(_plain(answer), self._scheme, "detector"))
+
+    def verify(self, candidate: Symbols) -> bool:
+        return bool(self.evidence(candidate).verdict)
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if hasattr(value, "item") else value
+
+
+def _number(value: Any) -> float | None:
+    return None if value is None else float(_plain(value))
+
+
+def _one_token(result: Any, alphabet: int) -> int:
+    if result.size != 1 or not 0 <= int(result.item()) < alphabet:
+        raise ValueError(f"a processor that chooses must return one token from 0 to {alphabet - 1}")
+    return int(result.item())

@@ -1,0 +1,158 @@
+"""Any algorithm of the MarkLLM toolkit, unmodified."""
+
+import contextlib
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from oracles.component import InvalidValue
+from oracles.extras import require
+from oracles.models.model import Model
+from oracles.sampling import respond
+from schemes.adapters.logits import LogitsScheme
+from schemes.adapters.markllm_driver import DrivenNetwork, Driver
+from schemes.adapters.markllm_toolkit import toolkit
+from schemes.adapters.stand_ins import Text, Tokenizer
+
+_KEY_SETTINGS = ("hash_key", "key", "seed", "salt_key", "sampling_table_seed", "keys")
+_LENGTH_SETTINGS = ("sequence_length", "max_seq_len")
+_MODEL_SETTINGS = ("_path", "_model_name", "path_to_embedder", "counts_base", "measure_threshold")
+_P_VALUED = ("EXP", "EXPEdit", "EXPGumbel", "ITSEdit", "Unbiased")  # their "score" is a p-value
+_ENDLESS = 2**16
+_MAX_SQUARED_VOCABULARY = 8192
+
+
+@attrs.frozen(kw_only=True)
+class Markllm(LogitsScheme):
+    """The `algorithm` of MarkLLM, such as "KGW", with `settings` over those of its config file.
+
+    The toolkit is the installed `markllm`, or the folder `clone`. Its own code writes and detects,
+    with a fresh key in each trial. It sees the very tokens of a candidate, not text that was
+    tokenised again. It states no false-positive rate. Needs the extra `llm`.
+    """
+
+    name = "markllm"
+    fixed_key_bits = 63
+    algorithm: str
+    settings: dict[str, Any] | None = attrs.field(default=None, hash=False)
+    clone: Path | None = attrs.field(default=None, converter=attrs.converters.optional(Path))
+
+    def __attrs_post_init__(self) -> None:
+        known = toolkit(self.clone).algorithms()
+        spelled = {name.lower(): name for name in known}.get(self.algorithm.lower())
+        if spelled is None:
+            raise InvalidValue(
+                "algorithm",
+                f'this MarkLLM has no "{self.algorithm}"; choose from: {", ".join(known)}',
+            )
+        object.__setattr__(self, "algorithm", spelled)
+        defaults = self._defaults
+        if needed := [name for name in defaults if name.endswith(_MODEL_SETTINGS)]:
+            raise self._refusal(
+                f"it needs a trained model of its own ({needed[0]}), which no trial can draw afresh"
+            )
+        if not defaults.keys() & set(_KEY_SETTINGS):
+            raise self._refusal("its settings hold no key to draw")
+        free = [
+            name
+            for name in defaults
+            if name not in ("algorithm_name", *_KEY_SETTINGS, *_LENGTH_SETTINGS)
+        ]
+        for name in self.settings or {}:
+            if name in _KEY_SETTINGS:
+                raise InvalidValue(
+                    f"settings.{name}", "is drawn in each trial; to fix it, use key_file"
+                )
+            if name not in free:
+                raise InvalidValue(
+                    f"settings.{name}", f"unknown setting; choose from: {', '.join(free)}"
+                )
+
+    @property
+    def _defaults(self) -> dict[str, Any]:
+        return toolkit(self.clone).defaults(self.algorithm)
+
+    def _refusal(self, reason: str) -> InvalidValue:
+        return InvalidValue("algorithm", f"{self.algorithm} cannot be tested: {reason}")
+
+    @property
+    def min_length(self) -> int:
+        settings = self._defaults | (self.settings or {})
+        widths = (settings.get(name, 0) for name in ("prefix_length", "ngram_len", "ngram"))
+        return int(max(widths)) + 1
+
+    def fingerprint(self) -> str:
+        return f"{super().fingerprint()} {toolkit(self.clone).digest}"
+
+    def check(self, model: Model) -> None:
+        """Write and detect a few tokens, so that what cannot work is refused before any trial."""
+        super().check(model)
+        require("transformers", "llm", self.label())
+        if self.algorithm == "EXPGumbel" and model.logit_count > _MAX_SQUARED_VOCABULARY:
+            raise self._refusal(f"each key is a table of {model.logit_count:,} squared numbers")
+        coins, length = np.random.default_rng(0), self.min_length + 2
+        try:
+            with contextlib.redirect_stdout(sys.stderr):
+                keys = self.generate(model, coins)
+                keys.verify(
+                    respond(
+                        model,
+                        "",
+                        min(length, model.max_response_length("") or length),
+                        keys.watermark("", coins),
+                    )
+                )
+        except Exception as error:
+            raise self._refusal(f"it fails with {type(error).__name__}: {error!s:.300}") from None
+
+    def _load(self, key: int, vocabulary: int, model: Model) -> Any:
+        torch, settings = (
+            require("torch", "llm", self.label()),
+            self._defaults | (self.settings or {}),
+        )
+        for name in settings.keys() & set(_KEY_SETTINGS):
+            count = len(settings[name]) if isinstance(settings[name], list) else None
+            settings[name] = (
+                key
+                if count is None
+                else np.random.default_rng(key).choice(2**16, count, False).tolist()
+            )
+        settings |= dict.fromkeys(settings.keys() & set(_LENGTH_SETTINGS), _ENDLESS)
+        return toolkit(self.clone).load(
+            self.algorithm,
+            settings,
+            model=DrivenNetwork(model, torch),
+            tokenizer=Tokenizer(model, torch),
+            vocab_size=vocabulary,
+            device="cpu",
+            max_new_tokens=_ENDLESS,
+        )
+
+    def processor(self, key: int, vocabulary: int, model: Model) -> Callable[[Any, Any], Any]:
+        write = self._load(key, vocabulary, model).generate_watermarked_text
+        return Driver(write, model, require("torch", "llm", self.label()))
+
+    def detector(self, key: int, vocabulary: int, model: Model) -> Callable[[Any], Any]:
+        watermark = self._load(key, vocabulary, model)
+
+        def detect(tokens: Any) -> Any:
+            try:
+                found = watermark.detect_watermark(Text.of(tokens[0].tolist(), model))
+            except ValueError as error:
+                if str(error).startswith("Must have at least"):  # there is no token to score
+                    return False
+                raise
+            if self.algorithm not in _P_VALUED:
+                return found
+            with np.errstate(divide="ignore"):
+                return {
+                    **found,
+                    "score": -np.log10(float(found["score"])),
+                    "p_value": found["score"],
+                }
+
+        return detect

@@ -1,0 +1,88 @@
+"""The MarkLLM toolkit as it is installed, or as it lies in a clone."""
+
+import contextlib
+import hashlib
+import importlib
+import importlib.util
+import json
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from oracles.component import InvalidValue
+
+_CLONE_PACKAGES = ("watermark", "utils", "visualize", "exceptions")
+_IMPORTING = threading.RLock()
+
+
+class Toolkit:
+    """`root` holds the folders `watermark` and `config`. Nothing is imported before `load`."""
+
+    def __init__(self, root: Path, *, is_clone: bool) -> None:
+        self.root, self._prefix = root, "" if is_clone else "markllm."
+        self._modules: dict[str, ModuleType] = {}
+        for name in _CLONE_PACKAGES if is_clone else ():
+            self._modules[name] = ModuleType(name)
+            self._modules[name].__path__ = [str(root / name)]
+        files = sorted(
+            [*root.glob("watermark/**/*.py"), *root.glob("utils/*.py"), *root.glob("config/*.json")]
+        )
+        self.digest = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+
+    def algorithms(self) -> list[str]:
+        return sorted(path.stem for path in self.root.glob("config/*.json"))
+
+    def defaults(self, algorithm: str) -> dict[str, Any]:
+        settings: dict[str, Any] = json.loads(
+            (self.root / "config" / f"{algorithm}.json").read_bytes()
+        )
+        return settings
+
+    def load(self, algorithm: str, settings: dict[str, Any], **hosting: Any) -> Any:
+        """The toolkit's object for an algorithm. It takes settings from a file only."""
+        with self._importable(), tempfile.TemporaryDirectory() as folder:
+            (file := Path(folder, "settings.json")).write_text(json.dumps(settings))
+            auto = importlib.import_module(f"{self._prefix}watermark.auto_watermark").AutoWatermark
+            config = importlib.import_module(f"{self._prefix}utils.transformers_config")
+            return auto.load(algorithm, str(file), config.TransformersConfig(**hosting))
+
+    @contextlib.contextmanager
+    def _importable(self) -> Iterator[None]:
+        """A clone's packages have everyday names, which a user's own get back afterwards."""
+        if self._prefix:
+            yield
+            return
+        with _IMPORTING:
+            others = _take_modules()
+            sys.modules.update(self._modules)
+            try:
+                yield
+            finally:
+                self._modules = _take_modules()
+                sys.modules.update(others)
+
+
+def _take_modules() -> dict[str, ModuleType]:
+    names = [name for name in sys.modules if name.partition(".")[0] in _CLONE_PACKAGES]
+    return {name: sys.modules.pop(name) for name in names}
+
+
+@cache
+def toolkit(clone: Path | None) -> Toolkit:
+    if clone is not None:
+        if not (clone / "watermark" / "auto_watermark.py").is_file():
+            raise InvalidValue(
+                "clone", f"{clone} is no clone of MarkLLM: it lacks watermark/auto_watermark.py"
+            )
+        return Toolkit(clone, is_clone=True)
+    spec = importlib.util.find_spec("markllm")
+    if spec is None or not spec.submodule_search_locations:
+        raise InvalidValue(
+            "name", "markllm needs the toolkit: run pip install --no-deps markllm, or set clone"
+        )
+    return Toolkit(Path(spec.submodule_search_locations[0]), is_clone=False)

@@ -1,0 +1,25 @@
+"""One fixed key, read from a file. No message here may show what the file holds."""
+
+import re
+from pathlib import Path
+
+from oracles.component import InvalidValue
+from oracles.encoding import sniff
+
+_MAX_BYTES = 4096
+
+
+def read_key(path: Path, bits: int) -> int:
+    """The file's whole number, in decimal or after 0x, which must fit in so many bits."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InvalidValue("key_file", f"{path} cannot be read: {error.strerror}") from None
+    text = data.decode(sniff(data), "replace").strip("\ufeff").strip()
+    if len(data) > _MAX_BYTES or not re.fullmatch(r"[0-9]+|0[xX][0-9a-fA-F]+", text):
+        raise InvalidValue("key_file", f"{path.name} must hold one whole number and nothing else")
+    key = int(text, 16 if text.lower().startswith("0x") else 10)
+    if key >> bits:
+        raise InvalidValue("key_file", f"the key in {path.name} must be below 2^{bits}")
+    return key
