@@ -1,12 +1,9 @@
 """Whether a component does the same on the same coins, and if not, why."""
 
-import contextlib
-import random
-import sys
 from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
-import numpy as np
+from oracles import global_generators
 
 T = TypeVar("T")
 
@@ -52,8 +49,6 @@ def unrepeatable(
 
 
 def _global_states() -> dict[str, Any]:
-    states = {"Python's random module": random.getstate()}
-    states["NumPy's global np.random"] = plain(np.random.get_state(legacy=True))  # noqa: NPY002
-    with contextlib.suppress(KeyError, AttributeError):
-        states["PyTorch's global generator"] = plain(sys.modules["torch"].get_rng_state())
-    return states
+    names = ("Python's random module", "NumPy's global np.random", "PyTorch's global generator")
+    states = zip(names, global_generators.states(), strict=True)
+    return {name: plain(state) for name, state in states if state is not None}

@@ -1,6 +1,7 @@
 """Play a range of trials together, each paused where it needs a model."""
 
 import contextlib
+import secrets
 import time
 from typing import Any
 
@@ -11,15 +12,30 @@ from experiments.trials.facts import Played, played
 from experiments.trials.playing import SLICE, format_failure, play_one
 from experiments.trials.progress import Progress
 from experiments.trials.stage import Stage
-from oracles.cohort import Member, Server
+from oracles import global_generators
+from oracles.cohort import Member, Server, Wish
 
 
 class _Trial(Member):
-    """`spent` is its own seconds, and its share of those that it waited for with others."""
+    """`spent` is its own seconds, and its share of those that it waited for with others.
+
+    It has the global generators to itself, so that code which seeds them is not disturbed.
+    """
 
     def __init__(self, stage: Stage, number: int) -> None:
         super().__init__()
         self._stage, self.number, self.spent = stage, number, 0.0
+        self._generators: global_generators.States | None = None
+
+    def resume(self, *answer: Any) -> Any:
+        """Play until its next wish, or its end."""
+        if self._generators is None:
+            global_generators.seed(secrets.token_bytes())
+        else:
+            self._generators.restore()
+        result = self.switch(*answer)
+        self._generators = global_generators.states()
+        return result
 
     def run(self) -> Played | str:
         """What is kept of the trial, or the traceback of a failure."""
@@ -38,21 +54,23 @@ class Cohort:
 
     def __init__(self, stage: Stage, stop: int, progress: Progress) -> None:
         self._stage, self._stop, self._progress = stage, stop, progress
-        self._waiting: dict[_Trial, tuple[Server, Any]] = {}
+        self._waiting: dict[_Trial, Wish] = {}
         self._finished: dict[int, Played] = {}
         self._counted = self._started = progress.start
         self._failure: str | None = None
 
     def play(self) -> Chunk:
+        generators = global_generators.states()
         try:
             while self._counted < self._stop:
                 self._admit()
-                for server in dict.fromkeys(server for server, _ in self._waiting.values()):
+                for server in dict.fromkeys(wish.server for wish in self._waiting.values()):
                     self._serve(server)
                 self._count()
             return self._progress.chunk(self._failure)
         finally:
             self._end_at(0, None)
+            generators.restore()
 
     def _admit(self) -> None:
         """The first cohort starts whole, however long that takes, unless its trials never wait."""
@@ -66,25 +84,28 @@ class Cohort:
             self._resume(_Trial(self._stage, self._started - 1))
 
     def _serve(self, server: Server) -> None:
-        trials = [trial for trial, (asked, _) in self._waiting.items() if asked is server]
-        if not trials:
+        wishes = {trial: wish for trial, wish in self._waiting.items() if wish.server is server}
+        if not wishes:
             return
-        slowest, began = max(trials, key=lambda t: (t.spent, -t.number)), time.monotonic()
-        self._progress.clock = (slowest.number, slowest.spent, began, 1 / len(trials))
+        total = sum(wish.size for wish in wishes.values())
+        shares = {trial: wish.size / total for trial, wish in wishes.items()}
+        slowest = max(wishes, key=lambda trial: (shares[trial], trial.spent, -trial.number))
+        began = time.monotonic()
+        self._progress.clock = (slowest.number, slowest.spent, began, shares[slowest])
         try:
-            answers = server.serve([self._waiting[trial][1] for trial in trials])
+            answers = server.serve([wish.request for wish in wishes.values()])
         except Exception as error:  # not thrown into a trial, whose adversary might catch it
-            return self._end_at(min(trial.number for trial in trials), format_failure(error))
-        share = (time.monotonic() - began) / len(trials)
-        for trial, answer in zip(trials, answers, strict=True):
+            return self._end_at(min(trial.number for trial in wishes), format_failure(error))
+        seconds = time.monotonic() - began
+        for trial, answer in zip(wishes, answers, strict=True):
             if trial in self._waiting:
-                trial.spent += share
+                trial.spent += seconds * shares[trial]
                 self._resume(trial, answer)
 
     def _resume(self, trial: _Trial, *answer: Any) -> None:
         self._waiting.pop(trial, None)
         self._progress.clock = (trial.number, trial.spent, time.monotonic(), 1.0)
-        result = trial.switch(*answer)
+        result = trial.resume(*answer)
         trial.spent = self._progress.seconds()
         if self._progress.abandoned:
             raise SystemExit

@@ -12,13 +12,13 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
+from oracles import global_generators
 from oracles.component import InvalidValue, truth
 from oracles.extras import require
 from oracles.models.model import Model
 from oracles.sampling import Choosing, Sampler, draw
 from oracles.strings import Floats, Generator, Symbols
 from oracles.transcript import Transcript
-from schemes.adapters import randomness
 from schemes.adapters.stand_ins import Network, Tokenizer
 from schemes.evidence import UNKNOWN, Evidence
 from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
@@ -102,7 +102,7 @@ class LogitsKeys(SymmetricKeys):
         model, torch = self._model, self._torch
         tokenizer = getattr(model, "tokenizer", None) or Tokenizer(model, torch)
         offered = {"model": model, "tokenizer": tokenizer, "network": Network(model, torch), **more}
-        with randomness.seeded(torch, self.key):  # so that both draw the same tables from a key
+        with global_generators.seeded(self.key):  # so that both draw the same tables from a key
             return method(
                 self.key, model.logit_count, **{name: offered[name] for name in _wishes(method)}
             )
@@ -118,7 +118,7 @@ class LogitsKeys(SymmetricKeys):
                 scores = torch.full((size,), -torch.inf, dtype=torch.float32)
                 scores[: len(distribution)] = torch.from_numpy(np.log(distribution))
                 # The coins seed the processor without being drawn from; each token then draws one.
-                with randomness.seeded(torch, coins.bit_generator.state):
+                with global_generators.seeded(coins.bit_generator.state):
                     result = process(tokens[None], scores[None])
                 if isinstance(result, Integral) or not torch.as_tensor(result).is_floating_point():
                     coins.random()
@@ -140,7 +140,7 @@ class LogitsKeys(SymmetricKeys):
         evidence = UNKNOWN
         if len(candidate) >= max(1, self._scheme.min_length):
             detect = self._detect
-            with randomness.seeded(self._torch, self.key, candidate.tobytes()):
+            with global_generators.seeded(self.key, candidate.tobytes()):
                 answer = detect(self._torch.from_numpy(candidate.copy())[None])
         if isinstance(answer, Mapping):
             if "is_watermarked" not in answer:

@@ -152,7 +152,7 @@ class Markllm(LogitsScheme):
                 return {
                     **found,
                     "score": -np.log10(float(found["score"])),
-                    "p_value": found["score"],
+                    "p_value": min(1.0, float(found["score"])),  # some are bounds, which can pass 1
                 }
 
         return detect

@@ -7,7 +7,6 @@ from typing import Any, Self
 import numpy as np
 
 from oracles.models.model import Model
-from schemes.adapters import randomness
 
 
 class Text(str):
@@ -77,7 +76,6 @@ class Network:
         return self.forward(input_ids, **options)
 
     def forward(self, input_ids: Any, **_: Any) -> Any:
-        with randomness.kept(self._torch):  # other trials run while this one waits for the model
-            rows = [self._model.raw_logits(np.asarray(row)) for row in input_ids]
+        rows = [self._model.raw_logits(np.asarray(row)) for row in input_ids]
         logits = self._torch.from_numpy(np.array(rows, np.float32))
         return SimpleNamespace(logits=logits, past_key_values=None)

@@ -1,6 +1,7 @@
 """Trials that share forward passes give what they give one at a time."""
 
 import os
+import random
 import signal
 import time
 
@@ -100,6 +101,42 @@ def test_gumbel_repeats_itself_in_bfloat16(sources):
     )
 
 
+@pytest.mark.parametrize(
+    ("seed", "draw"),
+    [
+        (torch.manual_seed, lambda: torch.rand(1)),
+        (random.seed, random.random),
+        (np.random.seed, np.random.random),
+    ],
+)
+def test_a_trial_has_the_global_generators_to_itself(sources, seed, draw):
+    unseeded = []
+
+    def script(view):
+        view.sample()
+        unseeded.append(float(draw()))
+        seed(number := int(view.rng.integers(2**31)))
+        text, drawn = view.sample(), draw()
+        seed(number)
+        assert drawn == draw()
+        view.submit(text)
+
+    run(config(sources, Scripted(script), batch=8))
+    assert len(set(unseeded)) == 40
+
+
+def test_a_trial_has_grad_mode_to_itself(sources):
+    def script(view):
+        with torch.no_grad():
+            view.sample()
+            assert not torch.is_grad_enabled()
+        text = view.sample()
+        assert torch.is_grad_enabled()
+        view.submit(text)
+
+    assert run(config(sources, Scripted(script))).points[0].trials == 40
+
+
 def failing(fault):
     """Unlucky trials fail, and a later one tends to do so sooner."""
 
@@ -113,11 +150,18 @@ def failing(fault):
     return Scripted(script)
 
 
-def test_an_error_names_the_first_trial_that_fails(sources, folder):
+def ask_about_no_token(view):
+    view.model.distribution(view.model.advance(view.model.start("w1"), 999))
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"), [(lambda _: 1 / 0, "ZeroDivision"), (ask_about_no_token, "no token 999")]
+)
+def test_an_error_names_the_first_trial_that_fails(sources, folder, fault, message):
     trials = []
     for batch in (1, 64):
-        with pytest.raises(TrialError, match="ZeroDivisionError") as caught:
-            run(config(sources, failing(lambda _: 1 / 0), batch=batch), out="out")
+        with pytest.raises(TrialError, match=message) as caught:
+            run(config(sources, failing(fault), batch=batch), out="out")
         trials.append(caught.value.trial)
         assert stored("out")[0].points[0].trials == trials[-1]
     assert trials[0] == trials[1]
@@ -143,6 +187,21 @@ def test_a_trial_is_not_charged_for_the_others(sources):
         view.submit(text + 0 * view.sample()[0])
 
     assert run(config(sources, Scripted(script)) | {"time_limit": 2}).points[0].trials == 40
+
+
+def test_the_time_limit_names_the_trial_with_the_long_request(sources):
+    lengths = iter([3] * 7 + [190])
+
+    def script(view):
+        view.model.score("w1", view.rng.integers(60, size=next(lengths)))
+
+    tables = config(sources, Scripted(script), batch=8) | {"time_limit": 0.5, "trials": 8}
+    network = tables["game"].model.warm_up().network
+    hook = network.register_forward_pre_hook(lambda *_: time.sleep(2))
+    with pytest.raises(TrialError, match="time limit") as caught:
+        run(tables)
+    hook.remove()
+    assert caught.value.trial == 7
 
 
 def test_ctrl_c_ends_a_cohort(sources):

@@ -44,6 +44,39 @@ def test_new_weights_in_the_same_folder_are_played(folder, workers):
         assert run(config(), out="out", workers=workers).points[0].wins == wins
 
 
+def configure(**settings):
+    path = Path("model/config.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | settings))
+
+
+def test_weights_in_a_subfolder_are_in_the_fingerprint(folder):
+    Path("model/deep").mkdir(parents=True)
+    for entropy, wins in ((True, 0), (False, 8)):
+        save_with_entropy("model", entropy)
+        Path("model/model.safetensors").replace("model/deep/own.safetensors")
+        configure(transformers_weights="deep/own.safetensors")
+        assert run(config(), out="out").points[0].wins == wins
+
+
+def test_a_checkpoint_that_is_used_in_part_is_named(folder):
+    tiny.save("model", vocab_size=500)
+    configure(num_hidden_layers=1)
+    with pytest.warns(UserWarning, match="only 60 tokens"), pytest.warns(match=r"layers\.1"):
+        o.Transformers(source="model").warm_up()
+
+
+def test_a_template_may_insist_on_a_system_turn(folder):
+    demand = "{% if messages[0].role != 'system' %}{{ raise_exception('no') }}{% endif %}"
+    tiny.save("model", template=demand + "{{ messages[0].content }}")
+    assert o.Transformers(source="model", system="w1").prompt_symbols("w2").tolist() == [5]
+
+
+def test_the_longest_response_of_a_model_with_offset_positions_can_be_scored(folder):
+    tiny.save("model", "roberta", is_decoder=True, max_position_embeddings=40, pad_token_id=1)
+    model = o.Transformers(source="model", chat=False, batch=1)
+    assert model.score("", [9] * model.max_response_length("")).length == 38
+
+
 def test_an_old_object_plays_the_new_weights(folder):
     save_with_entropy("model", True)
     tables = config() | {"model": o.Transformers(source="model", end_of_text="suppress")}
@@ -153,17 +186,14 @@ def with_own_code():
         "class Config(T.LlamaConfig):\n    model_type = 'own'\n"
         "class Network(T.LlamaForCausalLM):\n    config_class = Config\n"
     )
-    settings = json.loads(Path("model/config.json").read_text())
     classes = {"AutoConfig": "own.Config", "AutoModelForCausalLM": "own.Network"}
-    Path("model/config.json").write_text(
-        json.dumps(settings | {"model_type": "own", "auto_map": classes})
-    )
+    configure(model_type="own", auto_map=classes)
 
 
-def damaged(change):
+def damaged(change, file="model.safetensors"):
     def save():
         tiny.save("model")
-        change(Path("model/model.safetensors"))
+        change(Path("model", file))
 
     return save
 
@@ -185,6 +215,7 @@ def damaged(change):
         (with_nan, {}, "no numbers"),
         (with_own_code, {}, "trust_remote_code = true"),
         (damaged(Path.unlink), {}, "does not load"),
+        (damaged(lambda path: path.write_text("{"), "generation_config.json"), {}, "valid JSON"),
         (damaged(lambda path: path.write_bytes(path.read_bytes()[:999])), {}, "does not load"),
         (
             lambda: tiny.save("model", max_position_embeddings=24),

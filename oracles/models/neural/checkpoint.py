@@ -4,6 +4,7 @@ import contextlib
 import copy
 import io
 from typing import Any
+from warnings import warn
 
 from oracles.component import InvalidValue
 from oracles.models.neural.libraries import libraries
@@ -11,6 +12,8 @@ from oracles.models.neural.origin import Origin
 
 _OTHER_HEADS = ("Classification", "QuestionAnswering", "MaskedLM", "MultipleChoice", "RewardModel")
 _LENGTH_KEYS = ("max_position_embeddings", "max_seq_len", "max_target_positions")
+# These number their positions from one past the padding token.
+_OFFSET_KINDS = ("roberta", "camembert", "data2vec-text", "xmod")
 
 
 class Checkpoint:
@@ -34,6 +37,8 @@ class Checkpoint:
         self.alphabet: int = min(len(self.tokenizer), self.logit_count)
         limits = (getattr(text_config, key, None) for key in _LENGTH_KEYS)
         self.limit: int | None = next((n for n in limits if n and n > 0), None)
+        if self.limit and any(kind in text_config.model_type for kind in _OFFSET_KINDS):
+            self.limit -= text_config.pad_token_id + 1
         ends = [
             self.tokenizer.eos_token_id,
             getattr(self.sampling or text_config, "eos_token_id", None),
@@ -63,6 +68,12 @@ class Checkpoint:
                 f"has a tokenizer of {self.tokenizer.vocab_size:,} tokens for a model of "
                 f"{self.logit_count:,}; save the model's own beside it"
             )
+        if 2 * len(self.tokenizer) < self.logit_count:
+            warn(
+                f"{self.origin.source} has a tokenizer of only {len(self.tokenizer):,} tokens for "
+                f"a model of {self.logit_count:,}; the others are never sampled. Is it its own?",
+                stacklevel=2,
+            )
 
     def weights(self, dtype: str) -> Any:
         """The network on the CPU, read afresh."""
@@ -88,6 +99,12 @@ class Checkpoint:
             raise self.refusal(
                 f"is not a whole causal model: it lacks {len(missing)} of its weights, such as "
                 f"{missing[0]}, which would be filled with random numbers"
+            )
+        if unused := sorted(found["unexpected_keys"]):
+            warn(
+                f"{self.origin.source} has {len(unused)} weights that its config has no place for, "
+                f"such as {unused[0]}; the model runs without them",
+                stacklevel=2,
             )
         if self.origin.version() != self.version:
             raise self.refusal(

@@ -77,6 +77,9 @@ class Engine:
         limit, lead = self._checkpoint.limit, len(prompt)
         if limit and lead + len(response) > limit:
             raise ValueError(f"prompt and response pass the model's limit of {limit} tokens")
+        count = self._checkpoint.logit_count
+        if strays := [token for token in prompt + response if not 0 <= token < count]:
+            raise IndexError(f"the model has tokens 0 to {count - 1}, and no token {strays[0]}")
         together, found = (prompt + response)[: self._switch], []
         if self._batched and lead + start <= len(together):
             request = Request(
@@ -84,10 +87,10 @@ class Engine:
             )
             # These modes belong to the thread, which other trials use while this one waits.
             with self._torch.inference_mode(False), self._torch.enable_grad():
-                found = ask(self, request)
-        for count in range(start + len(found), len(response) + 1):
+                found = ask(self, request, size=len(together) - request.first)
+        for place in range(start + len(found), len(response) + 1):
             with self._running():
-                found.append(digest(count, self._stepwise.logits(prompt, response[:count])))
+                found.append(digest(place, self._stepwise.logits(prompt, response[:place])))
         return found
 
     def serve(self, requests: Sequence[Request]) -> list[Any]:

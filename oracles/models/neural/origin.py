@@ -1,6 +1,8 @@
 """Where a checkpoint comes from, and which version of it is there now."""
 
+import contextlib
 import hashlib
+import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -38,6 +40,8 @@ class Origin(NamedTuple):
         files = {path for pattern in patterns for path in Path(folder).glob(pattern)}
         if gguf_file:
             files.add(Path(folder, gguf_file))
+        else:
+            files.update(_named_weights(Path(folder)))
         marks = [(path.name, file_digest(path)) for path in sorted(files) if path.is_file()]
         return hashlib.sha256(ascii(marks).encode()).hexdigest()
 
@@ -55,7 +59,9 @@ class Origin(NamedTuple):
         pinned = {} if isinstance(self.source, Path) else {"revision": version}
         try:
             return libraries()[1].GenerationConfig.from_pretrained(self._place()[0], **pinned)
-        except OSError:
+        except OSError as error:
+            if isinstance(error.__context__, json.JSONDecodeError | UnicodeDecodeError):
+                raise
             return None
 
     def refusal(self, error: Exception) -> InvalidValue:
@@ -82,3 +88,17 @@ class Origin(NamedTuple):
             raise self.refusal(error) from None
         _ASKED_ONLINE.add(self)
         return folders[-1]  # the cache keeps a file as snapshots/<commit>/<name>
+
+
+def _named_weights(folder: Path) -> set[Path]:
+    """The files that the config or an index points to, which may lie in any subfolder."""
+
+    def entry(file: Path, key: str) -> Any:
+        with contextlib.suppress(OSError, ValueError, AttributeError):  # loading will say why
+            return json.loads(file.read_bytes()).get(key)
+
+    named = entry(folder / "config.json", "transformers_weights")
+    files = {*folder.glob("*.index.json"), *([folder / named] if named else [])}
+    indexes = [file for file in files if file.name.endswith(".index.json")]
+    shards = {name for file in indexes for name in (entry(file, "weight_map") or {}).values()}
+    return files | {folder / name for name in shards}

@@ -1,5 +1,6 @@
 """Any causal language model that `transformers` can load."""
 
+import contextlib
 import datetime
 from collections.abc import Callable
 from pathlib import Path
@@ -112,12 +113,14 @@ class Transformers(Model):
         chat = Chat(self.system, self.template_options or {}, date)
         try:
             texts = {chat.render(tokenizer, "a prompt") for _ in range(16)}
-            plain = Chat(None, self.template_options or {}, date).render(tokenizer, "a prompt")
         except Exception as error:
             key = "chat" if self.system is None else "system"
             raise InvalidValue(key, f"the chat template fails: {brief(error)}") from None
         if len(texts) > 1:
             raise InvalidValue("chat", "the chat template is random, so no trial could be repeated")
+        plain = None
+        with contextlib.suppress(Exception):  # a template may insist on a system turn
+            plain = Chat(None, self.template_options or {}, date).render(tokenizer, "a prompt")
         if self.system and self.system.strip() not in min(texts) and plain in texts:
             raise InvalidValue("system", "this model's chat template leaves a system turn out")
         if chat.times and date is None:
