@@ -33,8 +33,10 @@ STATED = {name for statement in STATEMENTS for name in statement.experiments}
 
 @pytest.mark.parametrize("name", sorted(set(bundled()) - STATED - {"sparse-parity-decay"}))
 def test_a_bundled_experiment_is_met(name):
-    if name == "repeated-phrase":
+    if name.startswith(("repeated-phrase", "synthid", "markllm")):
         pytest.importorskip("transformers")
+    if name.startswith("markllm"):
+        pytest.importorskip("markllm")
     result = run(name)
     assert result.description
     assert {point.verdict for point in result.points} == {"met"}, str(result)

@@ -15,15 +15,9 @@ from oracles.sampling import respond
 from schemes.tokens.token_prf import TokenPrf
 from tests import literal
 from tests.rates import assert_rate, measure
+from tests.schemes.keyed import MODEL, marked
 
-MODEL = o.Ngram()
 SCHEMES = [s.GreenList, s.Gumbel, s.ChristGunnZamir]
-
-
-def marked(scheme, length=60, seed=1, model=MODEL):
-    rng = np.random.default_rng(seed)
-    keys = scheme.generate(model, rng)
-    return keys, respond(model, "the", length, keys.watermark("the", rng))
 
 
 def uniform(context, token):
