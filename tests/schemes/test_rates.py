@@ -76,7 +76,7 @@ def test_the_ldpc_code_keeps_its_rate():
     texts = [np.resize(text % 2, 256) for text in TEXTS.values()]
     found = passes(scheme, o.Uniform(), texts, 100)
     assert stats.binom.sf(found.max() - 1, 100, scheme.stated_rate(256)) > 1e-6
-    assert scheme.stated_rate(256) < 0.2
+    assert scheme.stated_rate(256) == 61 / 2**8  # a guess after each of 60 rounds, and one before
 
 
 def test_every_token_scheme_with_a_rate_is_tried_here():
