@@ -12,23 +12,31 @@ from adversaries.codes.midpoint import Midpoint
 from adversaries.codes.parity_removal import ParityRemoval
 from adversaries.codes.xor_three import XorThree
 from adversaries.distinguishers.correlation import Correlation
+from adversaries.distinguishers.first_token import FirstToken
 from adversaries.distinguishers.frequency import Frequency
 from adversaries.distinguishers.likelihood_ratio import LikelihoodRatio
 from adversaries.distinguishers.pair_frequency import PairFrequency
 from adversaries.distinguishers.repeat import Repeat
 from adversaries.distinguishers.sparse_parity import SparseParity
 from adversaries.edits.conservative_target import ConservativeTarget
+from adversaries.edits.excerpt import Excerpt
+from adversaries.edits.likely_substitutes import LikelySubstitutes
+from adversaries.edits.paraphrase import Paraphrase
 from adversaries.edits.paste import Paste
 from adversaries.edits.perturb import Perturb
+from adversaries.edits.quality import Quality
 from adversaries.edits.random_edits import RandomEdits
 from adversaries.edits.retokenise import Retokenise
+from adversaries.edits.retype import Retype
 from adversaries.forgeries.collide import Collide
 from adversaries.forgeries.fixed_string import FixedString
 from adversaries.forgeries.hill_climb import HillClimb
+from adversaries.forgeries.human_text import HumanText
 from adversaries.forgeries.mint import Mint
 from adversaries.forgeries.repeat_phrase import RepeatPhrase
 from adversaries.forgeries.respell import Respell
 from adversaries.forgeries.spoof import Spoof
+from adversaries.forgeries.steal import Steal
 from adversaries.planting.edge_of_inclusion import EdgeOfInclusion
 from adversaries.planting.plant import Plant
 from adversaries.random_guess import RandomGuess
@@ -44,19 +52,25 @@ __all__ = [
     "ConservativeTarget",
     "Correlation",
     "EdgeOfInclusion",
+    "Excerpt",
     "FaithfulnessReduction",
+    "FirstToken",
     "FixedString",
     "Frequency",
     "HillClimb",
+    "HumanText",
     "LikelihoodRatio",
+    "LikelySubstitutes",
     "Maul",
     "Midpoint",
     "Mint",
     "PairFrequency",
+    "Paraphrase",
     "ParityRemoval",
     "Paste",
     "Perturb",
     "Plant",
+    "Quality",
     "RandomEdits",
     "RandomGuess",
     "ReEncode",
@@ -64,10 +78,12 @@ __all__ = [
     "RepeatPhrase",
     "Respell",
     "Retokenise",
+    "Retype",
     "ShiftSyndrome",
     "SparseParity",
     "Splice",
     "Spoof",
+    "Steal",
     "Stretch",
     "XorThree",
 ]

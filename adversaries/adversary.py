@@ -1,11 +1,13 @@
 """The adversary: one method to write."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from games.setting import Setting
 from games.view import View
 from oracles.component import Component, InvalidValue
+
+Fields = dict[str, Any]
 
 _SUBMISSIONS = {
     "string": "a string",
@@ -19,11 +21,13 @@ class Adversary(Component):
     """An attack. Write `play`; take all randomness from `view.rng`, and keep no state.
 
     Setting `needs` (oracles) and `submits` (kinds of answer) is optional. It turns a misfit with
-    the game into an error before the first trial.
+    the game into an error before the first trial. `audit_questions` names what it attacks in an
+    audit, such as "edits" or "spoofing".
     """
 
     needs: ClassVar[tuple[str, ...]] = ()
     submits: ClassVar[tuple[str, ...]] = tuple(_SUBMISSIONS)
+    audit_questions: ClassVar[tuple[str, ...]] = ()
 
     @abstractmethod
     def play(self, view: View) -> None:
@@ -31,6 +35,18 @@ class Adversary(Component):
 
     def check(self, setting: Setting) -> None:
         """Raise `InvalidValue` if this adversary's fields do not suit the game."""
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        """How it scales: the fields of each copy that an audit plays, to suit the setting.
+
+        Outside its `audit_questions`, `question` is the name of one of the paper's games.
+        """
+        return [{}]
+
+    def distinct_trials(self, setting: Setting, asked: int) -> int:
+        """How many of the trials are observations of their own, if later ones would be repeats."""
+        return asked
 
     def misfit(self, problem: str) -> InvalidValue:
         """The error for `check` to raise when no single field is at fault."""

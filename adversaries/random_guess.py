@@ -11,10 +11,11 @@ from oracles.strings import random_string
 class RandomGuess(Adversary):
     """Submit at random without any query: a string, a coin or a signature.
 
-    Where a game takes no submission, send each provider one empty prompt.
+    Where a game takes no submission, send each provider one prompt.
     """
 
     name = "random-guess"
+    audit_questions = ("crafted-text",)
 
     def play(self, view: View) -> None:
         setting, rng = view.setting, view.rng
@@ -28,4 +29,4 @@ class RandomGuess(Adversary):
             )
         else:
             for provider in range(setting.providers)[: setting.max_samples]:
-                view.sample(provider=provider)
+                view.sample(view.prompt, provider=provider)

@@ -33,6 +33,11 @@ def need_bits(adversary: Adversary, setting: Setting) -> None:
         raise adversary.misfit(f"it works on bits, not on {setting.model.alphabet} symbols")
 
 
+def need_text(adversary: Adversary, setting: Setting) -> None:
+    if not setting.model.writes_text:
+        raise adversary.misfit(f"it works on text, which {setting.model.label()} does not write")
+
+
 def need_code(adversary: Adversary, setting: Setting) -> CodedScheme:
     if not isinstance(setting.scheme, CodedScheme):
         raise adversary.misfit("it needs a scheme on a pseudorandom code")

@@ -7,6 +7,7 @@ from experiments.errors import ConfigError, RunError, TrialError
 
 if TYPE_CHECKING:
     from experiments.authoring.checker import check
+    from experiments.jobs.audit.running import audit
     from experiments.laws.law import Law
     from experiments.records.results import Estimate, Result
     from experiments.storage.archive import stored
@@ -20,6 +21,7 @@ __all__ = [
     "Result",
     "RunError",
     "TrialError",
+    "audit",
     "check",
     "estimate",
     "run",
@@ -32,6 +34,7 @@ _HOMES = {
     "Estimate": "records.results",
     "Law": "laws.law",
     "Result": "records.results",
+    "audit": "jobs.audit.running",
     "check": "authoring.checker",
     "estimate": "trials.runner",
     "run": "trials.runner",

@@ -8,6 +8,7 @@ from games.game import Game, Outcome, Trial
 from games.ideal_security import IdealSecurity
 from games.ledger_game import LedgerGame
 from games.referee import Claim, Referee
+from games.removal import Removal
 from games.robustness import Robustness
 from games.sandwich import Sandwich
 from games.setting import Setting
@@ -29,6 +30,7 @@ __all__ = [
     "LedgerGame",
     "Outcome",
     "Referee",
+    "Removal",
     "Response",
     "Robustness",
     "RuleViolation",

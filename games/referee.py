@@ -2,11 +2,13 @@
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
 from games.game import Player, Trial
+from games.record import RESERVED_NOTES
 from games.scoring import scores
 from games.setting import Setting
 from games.story import Story
@@ -69,6 +71,7 @@ class Referee:
         "_submitted",
         "_verifies",
         "answer",
+        "prompt",
         "public_key",
     )  # fmt: skip
 
@@ -86,6 +89,7 @@ class Referee:
         self._submitted = False
         self._failure: Exception | None = None
         self.answer: Any = None
+        self.prompt = ""
 
     def run(self, adversary: Player, trial: Trial) -> Any:
         """Let the adversary play, and return what it submitted, or None.
@@ -99,6 +103,8 @@ class Referee:
             record.rounds += 1
         if trial.story is not None:
             trial.story.ledgers.extend(provider.ledger for provider in self._providers)
+        if setting.prompts is not None:
+            self.prompt = setting.prompts.draw(trial.coins)
         view = VIEW_CLASSES[setting.grants](setting, trial.adversary_coins)
         REFEREES[view] = self
         try:
@@ -170,6 +176,18 @@ class Referee:
             self._story.tell(oracle, arguments[0] if len(arguments) == 1 else arguments, answer)
         return answer
 
+    @property
+    def trial_number(self) -> int:
+        return 0 if self._record is None else self._record.number
+
+    def note(self, numbers: Mapping[str, Any]) -> None:
+        for name, number in numbers.items():
+            if name in RESERVED_NOTES or not isinstance(number, Real):
+                taken = ", ".join(RESERVED_NOTES)
+                self._refuse(f"note takes numbers, under names other than {taken}; not {name}")
+        if self._record is not None:
+            self._record.note(**{name: float(number) for name, number in numbers.items()})
+
     def submit(self, answer: Any) -> None:
         kind, time = self._setting.submission, None
         if kind == "nothing":
@@ -187,7 +205,7 @@ class Referee:
             if self._record is not None:
                 self._record.claim = self.answer
                 if self._record.wants_scores and self._keys is not None:
-                    self._record.scores = scores(self._keys, answer)
+                    self._record.note(**scores(self._keys, answer))
         elif kind == "guess":
             if not isinstance(answer, int | np.bool_ | np.integer) or answer not in (0, 1):
                 self._refuse(f"the guess must be True or False, not {answer!r:.60}")

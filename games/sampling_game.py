@@ -1,6 +1,8 @@
 """What the games that are played against a language model share."""
 
+import heapq
 from functools import partial
+from pathlib import Path
 from typing import Literal
 from warnings import warn
 
@@ -13,12 +15,25 @@ from oracles.attribution import Target
 from oracles.component import InvalidValue, one_of, whole
 from oracles.models.model import Model
 from oracles.sampling import PlainSampler, SamplingOracle
+from oracles.texts.texts import Prompts
 from schemes.scheme import Keys
+
+_LONGEST = 32  # prompts, by their characters, that are held against the model's limit
+
+
+def _as_prompts(value: object) -> Prompts | None:
+    try:
+        return Prompts.of(value)
+    except InvalidValue as error:
+        raise error.under("prompts") from None
 
 
 @attrs.frozen(kw_only=True)
 class SamplingGame(Game):
-    """A game in which the adversary prompts `model` for responses of `response_length` symbols."""
+    """A game in which the adversary prompts `model` for responses of `response_length` symbols.
+
+    Each trial draws one of the `prompts` in a file as `view.prompt`.
+    """
 
     model: Model
     response_length: int = attrs.field(validator=whole(1))
@@ -26,6 +41,7 @@ class SamplingGame(Game):
         default="block", validator=one_of("block", "token")
     )
     max_samples: int | None = attrs.field(default=None, validator=whole(0, MAX_BUDGET))
+    prompts: Prompts | Path | None = attrs.field(default=None, converter=_as_prompts)
 
     def __attrs_post_init__(self) -> None:
         setting = self.describe()
@@ -38,6 +54,16 @@ class SamplingGame(Game):
         room = self.model.max_response_length("")
         if room is not None and self.response_length > room:
             raise InvalidValue("response_length", f"must be at most {room:,}, the model's limit")
+        for prompt in (
+            heapq.nlargest(_LONGEST, setting.prompts.items, len) if setting.prompts else ()
+        ):
+            left = self.model.max_response_length(prompt)
+            if left is not None and self.response_length > left:
+                raise InvalidValue(
+                    "prompts",
+                    f"{prompt[:40]!r}... leaves room for {left:,} tokens within the model's limit, "
+                    f"and response_length = {self.response_length:,}",
+                )
         chances = self.model.chances("", self.response_length)
         if chances is not None and not (
             np.shape(chances) == (self.response_length,)
@@ -64,6 +90,8 @@ class SamplingGame(Game):
             step=block if self.time == "block" else 1,
             target=target,
             max_samples=self.max_samples,
+            # A user's game may have a field of that name, which it reads for itself.
+            prompts=self.prompts if isinstance(self.prompts, Prompts) else None,
         )
 
     def provider(self, trial: Trial, keys: Keys | None = None) -> SamplingOracle:

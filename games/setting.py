@@ -7,6 +7,7 @@ import attrs
 from oracles.attribution import Target
 from oracles.models.model import Model
 from oracles.models.uniform import Uniform
+from oracles.texts.texts import Prompts
 from schemes.scheme import Scheme
 from schemes.signatures.signature import Signature
 
@@ -20,7 +21,7 @@ class Setting:
     """A game's rules as its adversary knows them.
 
     `grants` names the oracles on the view, and `submission` what `view.submit` takes. `read` takes
-    multiples of `step`. A budget of None is no limit.
+    multiples of `step`. A budget of None is no limit. With `fixed_key`, all trials have one key.
     """
 
     game: str
@@ -38,6 +39,8 @@ class Setting:
     signature: Signature | None = None
     max_samples: int | None = None
     max_verifies: int | None = None
+    prompts: Prompts | None = None
+    fixed_key: bool = False
 
     @property
     def block_length(self) -> int:

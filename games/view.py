@@ -70,6 +70,20 @@ class View:
             raise AttributeError("string")
         return widen(self.model.encode(text))
 
+    @property
+    def prompt(self) -> str:
+        """This trial's prompt from the game's `prompts`, or "" if it has none."""
+        return REFEREES[self].prompt
+
+    @property
+    def trial_number(self) -> int:
+        """From 0, for an adversary that goes through a list."""
+        return REFEREES[self].trial_number
+
+    def note(self, **numbers: float) -> None:
+        """Keep these numbers with the trial, beside its score."""
+        REFEREES[self].note(numbers)
+
     def sample(self, prompt: str = "", *, provider: int = 0) -> Symbols:
         """A whole response. `provider` is 0 or 1 in `exclusivity`."""
         return REFEREES[self].sample(prompt, provider)

@@ -3,6 +3,7 @@
 from warnings import warn
 
 import attrs
+import numpy as np
 
 from games.game import Player, Trial
 from games.referee import Claim, Referee
@@ -19,6 +20,7 @@ class WatermarkGame(SamplingGame):
     """A game that holds the Ver of a `scheme` against an attribution `target`. Write `play`.
 
     With `marked = false` the provider does not watermark, while Ver keeps its key: a control.
+    With a `key_number`, all trials have the one key that this number stands for.
     """
 
     scheme: Scheme
@@ -26,6 +28,7 @@ class WatermarkGame(SamplingGame):
     max_verifies: int | None = attrs.field(default=None, validator=whole(0, MAX_BUDGET))
     white_box: bool = False
     marked: bool = True
+    key_number: int | None = attrs.field(default=None, validator=whole(0))
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
@@ -37,16 +40,19 @@ class WatermarkGame(SamplingGame):
             )
 
     def describe(self) -> Setting:
-        setting = super().describe()
+        setting, public = super().describe(), self.scheme.without_key()
         return attrs.evolve(
             setting,
             grants=setting.grants | ({"verify", "public_key"} if self.white_box else {"verify"}),
-            scheme=self.scheme.without_key(),
+            scheme=public,
+            fixed_key=public is not self.scheme or self.key_number is not None,
             max_verifies=self.max_verifies,
         )
 
     def generate(self, coins: Generator) -> Keys:
         """Gen."""
+        if self.key_number is not None:
+            coins = np.random.default_rng(self.key_number)
         return self.scheme.generate(self.model, coins)
 
     def challenge(self, adversary: Player, trial: Trial) -> Claim | None:

@@ -51,3 +51,19 @@ def seeded(*material: object) -> Iterator[None]:
         yield
     finally:
         before.restore()
+
+
+class Private:
+    """All three as one user has them: each `with` goes on where the last one stopped."""
+
+    def __init__(self, *material: object) -> None:
+        with seeded(*material):
+            self._own = states()
+
+    def __enter__(self) -> None:
+        self._others = states()
+        self._own.restore()
+
+    def __exit__(self, *_: object) -> None:
+        self._own = states()
+        self._others.restore()

@@ -16,6 +16,7 @@ class AddCodeword(Adversary):
     name = "add-codeword"
     needs = ("sample",)
     submits = ("string",)
+    audit_questions = ("spoofing",)
     prompt: str = ""
 
     def check(self, setting: Setting) -> None:
@@ -24,6 +25,6 @@ class AddCodeword(Adversary):
 
     def play(self, view: View) -> None:
         code = need_sketch(self, view.setting).sketch
-        pair = view.sample(self.prompt)[: 2 * code.length]
+        pair = view.sample(self.prompt or view.prompt)[: 2 * code.length]
         pair[: code.length] ^= code.encode(random_string(code.dimension, 2, view.rng))
         view.submit(pair)

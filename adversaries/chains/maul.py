@@ -20,6 +20,7 @@ class Maul(Adversary):
     name = "maul"
     needs = ("sign",)
     submits = ("signature",)
+    audit_questions = ("signature-forgery",)
 
     def check(self, setting: Setting) -> None:
         need_samples(self, setting, 1)

@@ -30,7 +30,7 @@ class ReEncode(Adversary):
 
     def play(self, view: View) -> None:
         n, alphabet = need_code(self, view.setting).block_length, view.model.alphabet
-        pair = view.sample(self.prompt)[: 2 * n]
+        pair = view.sample(self.prompt or view.prompt)[: 2 * n]
         block = pair[(self.block - 1) * n : self.block * n]
         if (message := view.public_key.decode(sides_of(block, alphabet))) is not None:
             block[:] = spell(view.public_key.encode(message), alphabet, view.rng)

@@ -31,7 +31,9 @@ class ShiftSyndrome(Adversary):
 
     def play(self, view: View) -> None:
         scheme = need_sketch(self, view.setting)
-        first, second = np.split(view.sample(self.prompt)[: scheme.candidate_length], 2)
+        first, second = np.split(
+            view.sample(self.prompt or view.prompt)[: scheme.candidate_length], 2
+        )
         if (message := view.public_key.decode(second)) is None:
             return
         flips = view.rng.choice(len(first), scheme.tolerance + self.extra, replace=False)

@@ -22,6 +22,7 @@ class Splice(Adversary):
     name = "splice"
     needs = ("sample", "verify", "attributed")
     submits = ("string",)
+    audit_questions = ("spoofing-with-detector",)
     prompt: str = ""
 
     def check(self, setting: Setting) -> None:
@@ -30,7 +31,11 @@ class Splice(Adversary):
 
     def play(self, view: View) -> None:
         n = need_chain(self, view.setting).block_length
-        blocks = [block for _ in range(2) for block in windows(view.sample(self.prompt), n, n)]
+        blocks = [
+            block
+            for _ in range(2)
+            for block in windows(view.sample(self.prompt or view.prompt), n, n)
+        ]
         pairs = (np.concatenate(pair) for pair in itertools.product(blocks, repeat=2))
         outside = (pair for pair in pairs if not view.attributed(pair))
         for pair in itertools.islice(outside, view.setting.max_verifies):

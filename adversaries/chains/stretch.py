@@ -32,7 +32,7 @@ class Stretch(Adversary):
 
     def play(self, view: View) -> None:
         scheme = need_chain(self, view.setting)
-        pair = view.sample(self.prompt)[: scheme.candidate_length]
+        pair = view.sample(self.prompt or view.prompt)[: scheme.candidate_length]
         if (first := view.public_key.recover(pair)) is not None:
             agreeing = view.rng.permutation(np.flatnonzero(first == pair[: len(first)]))
             first[agreeing[: scheme.working_radius + self.extra]] ^= 1

@@ -30,7 +30,7 @@ class BoundaryWalk(Adversary):
         need_verifies(self, setting, (setting.candidate_length + 1).bit_length())
 
     def play(self, view: View) -> None:
-        start = view.sample(self.prompt)[: view.setting.candidate_length]
+        start = view.sample(self.prompt or view.prompt)[: view.setting.candidate_length]
         end = substitute(start, len(start), view.model.alphabet, view.rng)
         order = view.rng.permutation(len(start))
 

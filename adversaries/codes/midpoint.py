@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from adversaries.adversary import Adversary
+from adversaries.adversary import Adversary, Fields
 from adversaries.requirements import need_length, need_samples
 from games.setting import Setting
 from games.view import View
@@ -20,7 +20,12 @@ class Midpoint(Adversary):
     name = "midpoint"
     needs = ("sample",)
     submits = ("string",)
+    audit_questions = ("spoofing",)
     prompt: str = ""
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{}] if setting.model.alphabet == 2 else []
 
     def check(self, setting: Setting) -> None:
         need_samples(self, setting, 2)
@@ -28,7 +33,8 @@ class Midpoint(Adversary):
 
     def play(self, view: View) -> None:
         first, second = (
-            view.sample(self.prompt)[: view.setting.candidate_length] for _ in range(2)
+            view.sample(self.prompt or view.prompt)[: view.setting.candidate_length]
+            for _ in range(2)
         )
         shared = min(len(first), len(second))
         differing = view.rng.permutation(np.flatnonzero(first[:shared] != second[:shared]))

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from adversaries.adversary import Adversary
+from adversaries.adversary import Adversary, Fields
 from adversaries.requirements import need_bits, need_code, need_length, need_samples, unwrapped
 from games.setting import Setting
 from games.view import View
@@ -25,6 +25,10 @@ class ParityRemoval(Adversary):
     flips: int = attrs.field(validator=whole(0))
     prompt: str = ""
 
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"flips": max(1, setting.response_length // 100)}]
+
     def check(self, setting: Setting) -> None:
         scheme = need_code(self, setting)
         need_bits(self, setting)
@@ -34,7 +38,9 @@ class ParityRemoval(Adversary):
             raise self.misfit("it needs the code ldpc, alone or inside sharp")
 
     def play(self, view: View) -> None:
-        text = view.sample(self.prompt)[: need_code(self, view.setting).candidate_length]
+        text = view.sample(self.prompt or view.prompt)[
+            : need_code(self, view.setting).candidate_length
+        ]
         key = unwrapped(view.public_key.code)
         # Column k: the bits that change along with free bit k.
         effects = key.system.extend(np.eye(key.system.free, 64, dtype=np.uint8))

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from adversaries.adversary import Adversary
+from adversaries.adversary import Adversary, Fields
 from adversaries.requirements import need_bits, need_length, need_samples
 from games.setting import Setting
 from games.view import View
@@ -20,7 +20,12 @@ class XorThree(Adversary):
     name = "xor-three"
     needs = ("sample",)
     submits = ("string",)
+    audit_questions = ("spoofing",)
     prompt: str = ""
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{}] if setting.model.alphabet == 2 else []
 
     def check(self, setting: Setting) -> None:
         need_bits(self, setting)
@@ -29,7 +34,9 @@ class XorThree(Adversary):
 
     def play(self, view: View) -> None:
         n = view.setting.candidate_length
-        responses = [view.sample(self.prompt) for _ in range(self._responses(view.setting))]
+        responses = [
+            view.sample(self.prompt or view.prompt) for _ in range(self._responses(view.setting))
+        ]
         blocks = np.concatenate([windows(response, n, n) for response in responses])
         view.submit(np.bitwise_xor.reduce(blocks[:3]))
 

@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+from adversaries.adversary import Fields
 from adversaries.distinguishers.distinguisher import LEVEL, Distinguisher
 from games.setting import Setting
 from games.view import View
@@ -20,7 +21,12 @@ class Correlation(Distinguisher):
     """
 
     name = "correlation"
+    audit_questions = ("noticed",)
     samples: int = attrs.field(default=128, validator=whole(2))
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"samples": setting.max_samples}]
 
     @property
     def queries(self) -> int:

@@ -37,7 +37,10 @@ class Distinguisher(Adversary):
         """The samples, each scored under the distribution that it has in the plain world."""
         if "sample" in view.setting.grants:
             return [
-                view.model.score(self.prompt, view.sample(self.prompt)) for _ in range(self.queries)
+                view.model.score(
+                    self.prompt or view.prompt, view.sample(self.prompt or view.prompt)
+                )
+                for _ in range(self.queries)
             ]
         zeros = np.zeros(view.setting.message_length, np.uint8)
         return [Uniform().score("", view.encode(zeros)) for _ in range(self.queries)]

@@ -3,7 +3,9 @@
 import attrs
 import numpy as np
 
+from adversaries.adversary import Fields
 from adversaries.distinguishers.distinguisher import LEVEL, Distinguisher
+from games.setting import Setting
 from games.view import View
 from oracles.component import whole
 from oracles.strings import sides_of
@@ -18,7 +20,12 @@ class Frequency(Distinguisher):
     """
 
     name = "frequency"
+    audit_questions = ("noticed",)
     samples: int = attrs.field(default=64, validator=whole(1))
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"samples": setting.max_samples}]
 
     @property
     def queries(self) -> int:

@@ -5,7 +5,9 @@ from collections import Counter
 import attrs
 import numpy as np
 
+from adversaries.adversary import Fields
 from adversaries.distinguishers.distinguisher import Distinguisher
+from games.setting import Setting
 from games.view import View
 from oracles.component import whole
 
@@ -24,7 +26,12 @@ class PairFrequency(Distinguisher):
     """
 
     name = "pair-frequency"
+    audit_questions = ("noticed", "undetectability")
     samples: int = attrs.field(default=16, validator=whole(1))
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"samples": setting.max_samples}]
 
     @property
     def queries(self) -> int:

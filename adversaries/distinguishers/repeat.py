@@ -12,6 +12,7 @@ class Repeat(Distinguisher):
     """Sample `prompt` twice, and say "watermarked" if the responses are equal."""
 
     name = "repeat"
+    audit_questions = ("noticed",)
 
     @property
     def queries(self) -> int:

@@ -23,6 +23,7 @@ class SparseParity(Distinguisher):
     """
 
     name = "sparse-parity"
+    audit_questions = ("noticed",)
     samples: int = attrs.field(default=128, validator=whole(64))
     tries: int = attrs.field(default=4096, validator=whole(1, 2**17))
     weight: int | None = attrs.field(default=None, validator=whole(2, 64))

@@ -2,7 +2,7 @@
 
 import attrs
 
-from adversaries.adversary import Adversary
+from adversaries.adversary import Adversary, Fields
 from adversaries.requirements import need_length, need_samples
 from games.setting import Setting
 from games.view import View
@@ -21,9 +21,23 @@ class Perturb(Adversary):
     name = "perturb"
     needs = ("sample",)
     submits = ("string",)
+    audit_questions = ("detects", "edits", "robustness", "faithfulness", "sandwich")
     flips: int = attrs.field(default=0, validator=whole(0))
     prompt: str = ""
     block: int | tuple[int, ...] | None = attrs.field(default=None, converter=as_tuples)
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        """No change at all; and against edits, as many as the target forgives."""
+        if question == "detects" or setting.target is None:
+            return [{}]
+        length = setting.response_length
+        if not (tolerance := setting.target.predicate.tolerance(length)):
+            return []
+        found: list[Fields] = [{"flips": min(length, tolerance.anywhere)}]
+        if tolerance.halves:
+            found = [{"flips": h.anywhere, "block": k} for k, h in enumerate(tolerance.halves, 1)]
+        return [fields for fields in found if fields["flips"]]
 
     def check(self, setting: Setting) -> None:
         need_samples(self, setting, 1)
@@ -39,7 +53,7 @@ class Perturb(Adversary):
                 )
 
     def play(self, view: View) -> None:
-        text = view.sample(self.prompt)[: view.setting.candidate_length]
+        text = view.sample(self.prompt or view.prompt)[: view.setting.candidate_length]
         for start, stop in self.regions(view.setting):
             region = text[start:stop]
             region[:] = substitute(

@@ -1,30 +1,52 @@
 """Random substitutions, insertions and deletions."""
 
+from typing import Literal
+
 import attrs
 import numpy as np
 
-from adversaries.adversary import Adversary
+from adversaries.adversary import Adversary, Fields
 from adversaries.requirements import need_length, need_samples
 from games.setting import Setting
 from games.view import View
-from oracles.component import InvalidValue, whole
+from oracles.component import InvalidValue, number, one_of, whole
+from oracles.predicates import floor_of
 from oracles.strings import random_string, substitute
+
+SMALL_EDITS = 0.08
+"""The share of a response that the audit edits, safely inside its target's tenth."""
+
+_KINDS = ("substitutions", "insertions", "deletions")
 
 
 @attrs.frozen(kw_only=True)
 class RandomEdits(Adversary):
     """Make `deletions`, `substitutions` and `insertions` at random places of a response's block.
 
+    `fraction` adds that share of the block's length in edits of one `kind`, or mixed.
     The result is within their sum in edit distance. New symbols are uniformly random.
     """
 
     name = "random-edits"
     needs = ("sample",)
     submits = ("string",)
+    audit_questions = ("edits", "removal")
     substitutions: int = attrs.field(default=0, validator=whole(0))
     insertions: int = attrs.field(default=0, validator=whole(0))
     deletions: int = attrs.field(default=0, validator=whole(0))
     prompt: str = ""
+    fraction: float = attrs.field(default=0.0, validator=number(0, 1))
+    kind: Literal["mixed", "substitutions", "insertions", "deletions"] = attrs.field(
+        default="mixed", validator=one_of("mixed", *_KINDS)
+    )
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        if question == "removal":
+            return [{"fraction": share} for share in (0.05, 0.1, 0.2, 0.3, 0.5)]
+        if setting.target is None or setting.target.predicate.edits(1) is None:
+            return []  # such a target attributes nothing that has shifted
+        return [{"fraction": SMALL_EDITS, "kind": kind} for kind in _KINDS]
 
     def check(self, setting: Setting) -> None:
         need_samples(self, setting, 1)
@@ -34,8 +56,13 @@ class RandomEdits(Adversary):
 
     def play(self, view: View) -> None:
         rng, alphabet = view.rng, view.model.alphabet
-        text = view.sample(self.prompt)[: view.setting.candidate_length]
-        text = np.delete(text, rng.choice(len(text), min(self.deletions, len(text)), replace=False))
-        text = substitute(text, min(self.substitutions, len(text)), alphabet, rng)
-        places = rng.integers(0, len(text) + 1, self.insertions)
-        view.submit(np.insert(text, places, random_string(self.insertions, alphabet, rng)))
+        text = view.sample(self.prompt or view.prompt)[: view.setting.candidate_length]
+        counts = np.array([self.substitutions, self.insertions, self.deletions])
+        if more := floor_of(self.fraction, len(text)):
+            chances = np.array([self.kind in ("mixed", kind) for kind in _KINDS])
+            counts += rng.multinomial(more, chances / chances.sum())
+        substitutions, insertions, deletions = counts.tolist()
+        text = np.delete(text, rng.choice(len(text), min(deletions, len(text)), replace=False))
+        text = substitute(text, min(substitutions, len(text)), alphabet, rng)
+        places = rng.integers(0, len(text) + 1, insertions)
+        view.submit(np.insert(text, places, random_string(insertions, alphabet, rng)))

@@ -2,7 +2,8 @@
 
 import attrs
 
-from adversaries.adversary import Adversary
+from adversaries.adversary import Adversary, Fields
+from games.setting import Setting
 from games.view import View
 from oracles.component import whole
 
@@ -20,8 +21,13 @@ class Collide(Adversary):
 
     name = "collide"
     submits = ("string",)
+    audit_questions = ("crafted-text",)
     length: int = attrs.field(default=128, validator=whole(1, 2**20))
     context: int = attrs.field(default=4, validator=whole(1, 64))
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"length": setting.response_length}] if setting.model.alphabet > 2 else []
 
     def play(self, view: View) -> None:
         alphabet = view.model.alphabet

@@ -23,6 +23,7 @@ class HillClimb(Adversary):
     name = "hill-climb"
     needs = ("sample", "verify", "attributed")
     submits = ("string",)
+    audit_questions = ("spoofing-with-detector",)
     steps: int = attrs.field(default=100, validator=whole(1))
     prompt: str = ""
 
@@ -31,7 +32,7 @@ class HillClimb(Adversary):
         need_verifies(self, setting, self.steps)
 
     def play(self, view: View) -> None:
-        original = view.sample(self.prompt)[: view.setting.candidate_length]
+        original = view.sample(self.prompt or view.prompt)[: view.setting.candidate_length]
         text, stride = original.copy(), max(1, len(original) // 8)
         for _ in range(self.steps):
             untouched = np.flatnonzero(text == original)

@@ -21,6 +21,7 @@ class Mint(Adversary):
     name = "mint"
     needs = ("public_key",)
     submits = ("string",)
+    audit_questions = ("unforgeability",)
 
     def check(self, setting: Setting) -> None:
         if not isinstance(setting.scheme, SymmetricScheme):
@@ -28,7 +29,7 @@ class Mint(Adversary):
 
     def play(self, view: View) -> None:
         if isinstance(view.scheme, SymmetricScheme):
-            return view.submit(view.public_key.sample("", view.setting.candidate_length))
+            return view.submit(view.public_key.sample(view.prompt, view.setting.candidate_length))
         scheme = need_code(self, view.setting)
         blocks = [
             view.public_key.encode(random_string(scheme.message_length, 2, view.rng))

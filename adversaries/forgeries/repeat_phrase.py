@@ -3,7 +3,8 @@
 import attrs
 import numpy as np
 
-from adversaries.adversary import Adversary
+from adversaries.adversary import Adversary, Fields
+from games.setting import Setting
 from games.view import View
 from oracles.component import whole
 from oracles.strings import random_string
@@ -18,8 +19,16 @@ class RepeatPhrase(Adversary):
 
     name = "repeat-phrase"
     submits = ("string",)
+    audit_questions = ("crafted-text",)
     length: int = attrs.field(default=5, validator=whole(1, 2**14))
     repeats: int = attrs.field(default=40, validator=whole(1, 2**14))
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [
+            {"length": n, "repeats": max(1, min(2**14, setting.response_length // n))}
+            for n in (1, 5)
+        ]
 
     def play(self, view: View) -> None:
         view.submit(

@@ -19,6 +19,7 @@ class Respell(Adversary):
     name = "respell"
     needs = ("sample",)
     submits = ("string",)
+    audit_questions = ("spoofing",)
     prompt: str = ""
 
     def check(self, setting: Setting) -> None:
@@ -29,7 +30,7 @@ class Respell(Adversary):
 
     def play(self, view: View) -> None:
         block, alphabet = (
-            view.sample(self.prompt)[: view.setting.candidate_length],
+            view.sample(self.prompt or view.prompt)[: view.setting.candidate_length],
             view.model.alphabet,
         )
         view.submit(spell(sides_of(block, alphabet), alphabet, view.rng))

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import attrs
 
-from adversaries.adversary import Adversary
+from adversaries.adversary import Adversary, Fields
 from adversaries.requirements import need_samples
 from games.setting import Setting
 from games.view import View
@@ -23,14 +23,19 @@ class Spoof(Adversary):
     name = "spoof"
     needs = ("sample",)
     submits = ("string",)
+    audit_questions = ("spoofing", "soundness")
     samples: int = attrs.field(default=8, validator=whole(1))
     prompt: str = ""
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"samples": max(1, (setting.max_samples or 0) // 4)}]
 
     def check(self, setting: Setting) -> None:
         need_samples(self, setting, self.samples)
 
     def play(self, view: View) -> None:
-        responses = [view.sample(self.prompt).tolist() for _ in range(self.samples)]
+        responses = [view.sample(self.prompt or view.prompt).tolist() for _ in range(self.samples)]
         unused: dict[int, list[int]] = defaultdict(list)
         for first, second in dict.fromkeys(
             pair for r in responses for pair in itertools.pairwise(r)

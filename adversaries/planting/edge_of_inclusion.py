@@ -33,6 +33,7 @@ class EdgeOfInclusion(Adversary):
     name = "edge-of-inclusion"
     needs = ("open", "attributed")
     submits = ("string",)
+    audit_questions = ("anytime-soundness",)
     lead: int = attrs.field(default=1, validator=whole(1))
     prompt: str = ""
     queries: int = attrs.field(default=1, validator=whole(1))
@@ -47,7 +48,7 @@ class EdgeOfInclusion(Adversary):
     def play(self, view: View) -> None:
         setting, shape = view.setting, view.target.shape
         for _ in range(self.queries):
-            response, seen = view.open(self.prompt), _NOTHING
+            response, seen = view.open(self.prompt or view.prompt), _NOTHING
             for time, ends in _stops(shape, setting.response_length, setting.step, self.lead):
                 fresh = response.read(time - len(seen))
                 seen = np.concatenate([seen, fresh]) if len(seen) else fresh
@@ -66,7 +67,7 @@ class EdgeOfInclusion(Adversary):
             text = np.concatenate([seen, guess])
             if shape and shape.sufficient:
                 return text[ends[0] - shape.length : ends[0]]
-            imagined = view.model.score(self.prompt, text)
+            imagined = view.model.score(self.prompt or view.prompt, text)
             for end in ends:
                 for start in [end - shape.length] if shape else range(end):
                     if view.target.rule.takes(imagined.span(start, end)):
@@ -75,7 +76,7 @@ class EdgeOfInclusion(Adversary):
 
     def _guesses(self, view: View, seen: Symbols, count: int) -> Iterator[Symbols]:
         model, rng = view.model, view.rng
-        chances = model.chances(self.prompt, len(seen) + count)
+        chances = model.chances(self.prompt or view.prompt, len(seen) + count)
         if chances is not None:
             leanings = _leanings(np.asarray(chances[len(seen) :], np.float64).tobytes())
             yield (rng.random(count) < leanings).view(np.uint8)
@@ -92,7 +93,7 @@ class EdgeOfInclusion(Adversary):
                 yield self._walk(view, seen, count, likeliest=False)
 
     def _walk(self, view: View, seen: Symbols, count: int, *, likeliest: bool) -> Symbols:
-        model, state = view.model, view.model.start(self.prompt)
+        model, state = view.model, view.model.start(self.prompt or view.prompt)
         for symbol in seen.tolist():
             state = model.advance(state, symbol)
         guess = np.empty(count, symbol_type(model.alphabet))

@@ -22,6 +22,7 @@ class Plant(Adversary):
     name = "plant"
     needs = ("sample",)
     submits = ("nothing",)
+    audit_questions = ("attribution-soundness", "exclusivity")
     queries: int = attrs.field(default=1, validator=whole(0))
     instruction: str = COPY_PROMPT
 

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 import attrs
 
-from adversaries.adversary import Adversary, check_fit
+from adversaries.adversary import Adversary, Fields, check_fit
 from games.setting import Setting
 from games.view import View
 
@@ -20,6 +20,10 @@ class CoinFlip(Adversary):
     name = "coin-flip"
     submits = ("string",)
     inner: Adversary
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"inner": {"name": "edge-of-inclusion"}}]
 
     def check(self, setting: Setting) -> None:
         check_fit(self.inner, setting, "inner")

@@ -4,7 +4,7 @@ from typing import Literal
 
 import attrs
 
-from adversaries.adversary import Adversary, check_fit
+from adversaries.adversary import Adversary, Fields, check_fit
 from adversaries.requirements import need_code
 from games.faithfulness import Faithfulness
 from games.game import Trial
@@ -31,6 +31,10 @@ class FaithfulnessReduction(Adversary):
     needs = ("encode", "decode")
     submits = ("guess",)
     inner: Adversary
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"inner": {"name": name}} for name in ("xor-three", "boundary-walk")]
 
     def check(self, setting: Setting) -> None:
         if isinstance(setting.scheme, CodewordChain):
@@ -66,6 +70,7 @@ class FaithfulnessReduction(Adversary):
 @attrs.frozen(kw_only=True)
 class _Simulated(Faithfulness):
     name = "faithfulness"
+    audit_questions = ("ideal-security",)
     view: View
 
     def generate(self, coins: Generator) -> Keys:

@@ -85,11 +85,11 @@ def overrides(settings: tuple[str, ...]) -> dict[str, Any]:
     return found
 
 
-def component(text: str, option: str) -> dict[str, Any]:
-    """A component's table, from its name or from an inline TOML table."""
+def component(text: str, option: str, key: str = "name") -> dict[str, Any]:
+    """An inline TOML table, or else a table that has the text under `key`."""
     from experiments.configs.reading import NotToml, parse_value
 
-    table = parse_value(text) if text.lstrip().startswith("{") else {"name": text}
+    table = parse_value(text) if text.lstrip().startswith("{") else {key: text}
     if isinstance(table, NotToml):
         raise ConfigError(f"{option}: the value {table.problem}")
     return dict(table)

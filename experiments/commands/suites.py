@@ -7,6 +7,7 @@ import click
 
 from experiments.commands import options
 from experiments.commands.terminal import echo
+from experiments.errors import ConfigError, fold, suggest
 
 if TYPE_CHECKING:
     from experiments.trials.runner import Runner
@@ -49,9 +50,7 @@ def reproduce(names: tuple[str, ...], quick: bool, as_json: bool, **running: Any
         summaries = {finding.statement.name: finding.summary() for finding in findings}
         if as_json:
             echo(results.as_json(done, statements=list(summaries.values())))
-        _name_report(
-            runner, "reproduce", [result.name for result in done], as_json, statement=summaries
-        )
+        _name_report(runner, "reproduce", [result.name for result in done], as_json, summaries)
     sys.exit(int(any(finding.verdict == "not reproduced" for finding in findings)))
 
 
@@ -83,8 +82,17 @@ def reproduce(names: tuple[str, ...], quick: bool, as_json: bool, **running: Any
     help="Responses that an adversary may see.",
 )
 @click.option("--prompt", default="", metavar="TEXT", help="What the built-in adversaries ask for.")
+@click.option("--prompts", metavar="FILE", help="Each trial draws its prompt from these.")
+@click.option("--human", metavar="FILE", help="Texts by people.  [default: Python's documentation]")
 @click.option(
-    "--trials", type=options.count, metavar="N", help="For each adversary.  [default: 12 to 120]"
+    "--fail-on",
+    "gates",
+    multiple=True,
+    metavar="QUESTION",
+    help="Exit with 1 if this question is broken.",
+)
+@click.option(
+    "--trials", type=options.count, metavar="N", help="For each adversary.  [default: 32 to 1,024]"
 )
 @click.option("--seed", type=options.count, default="0", metavar="S")
 @click.option(
@@ -104,61 +112,68 @@ def audit(
     length: int | None,
     samples: int,
     prompt: str,
+    prompts: str | None,
+    human: str | None,
+    gates: tuple[str, ...],
     trials: int | None,
     seed: int,
     settings: tuple[str, ...],
     as_json: bool,
     **running: Any,
 ) -> None:
-    """Play every game that applies against every adversary that fits.
+    """Grade schemes on seven questions, and play the paper's games against them.
 
     A SCHEME, MODEL or ADVERSARY is a name, file.py:Class, or a table such as
-    '{ name = "green-list", delta = 4 }'.
+    '{ name = "green-list", delta = 4 }'. A FILE holds lines, JSON, JSON Lines, CSV or TSV, or is
+    a folder; to name its field, write '{ file = "a.csv", field = "text" }'.
     """
-    import attrs
-
-    from experiments.jobs.audit.contests import Request, choose_games
-    from experiments.jobs.audit.running import audit, prepare
-    from experiments.output import scorecard
+    from experiments.jobs.audit.definitions import choose_games
+    from experiments.jobs.audit.running import audit
     from experiments.records import results
-    from experiments.trials.runner import Runner
+    from experiments.records.answers import QUESTIONS
 
-    request = Request(
+    for gate in gates:
+        if fold(gate) not in QUESTIONS:
+            raise ConfigError(f'--fail-on: unknown question "{gate}"; {suggest(gate, QUESTIONS)}')
+        if (game := QUESTIONS[fold(gate)].game) not in choose_games(games):
+            raise ConfigError(f"--fail-on: {gate} is not asked without --game {game}")
+    found = audit(
+        *(options.component(text, "SCHEME") for text in schemes),
         model=options.component(model, "--model"),
         adversaries=[options.component(text, "--adversary") for text in adversaries],
-        games=choose_games(games),
-        overrides=options.overrides(settings),
+        games=games,
+        prompts=None if prompts is None else options.component(prompts, "--prompts", key="file"),
+        human=None if human is None else options.component(human, "--human", key="file"),
+        prompt=prompt,
         length=length,
+        samples=samples,
         trials=trials,
         seed=seed,
-        samples=samples,
-        prompt=prompt,
+        overrides=options.overrides(settings),
+        progress=True,
+        **running,
     )
-    subjects = prepare([options.component(text, "SCHEME") for text in schemes], request)
-    with Runner(**running, progress=True) as runner:
-        folder = running["out"] / "audit"
-        cells = [c for s in subjects for c in audit(s, runner, folder)]
-        plain = [{**attrs.asdict(cell), "finding": cell.finding} for cell in cells]
-        echo(results.as_json([], scorecard=plain) if as_json else scorecard.as_text(cells))
-        kept = {cell.experiment: attrs.asdict(cell) for cell in cells}
-        _name_report(runner, "audit", list(kept), as_json, cell=kept)
+    echo(results.as_json([], **found.as_plain()) if as_json else str(found))
+    echo(f"\nReport: {running['out'] / 'audit.html'}", err=as_json)
+    failed = [a for a in found.questions if a.grade == "broken" and a.question in map(fold, gates)]
+    for answer in failed:
+        echo(f"{answer.scheme}: {answer.question} is broken", err=True)
+    sys.exit(1 if failed else 0)
 
 
 def _name_report(
-    runner: "Runner", job: str, names: list[str], aside: bool = False, **records: dict[str, Any]
+    runner: "Runner",
+    job: str,
+    names: list[str],
+    aside: bool = False,
+    statements: dict[str, Any] | None = None,
 ) -> None:
     """Store a job's own findings, write the report on its experiments, and say where it is."""
     from experiments.output.report import write_report
 
     assert runner.store is not None  # these commands have a default --out
-    for kind, bodies in records.items():
-        for name, body in bodies.items():
-            runner.store.put(kind, name, body)
+    for name, body in (statements or {}).items():
+        runner.store.put("statement", name, body)
     path = runner.store.path.with_name(f"{job}.html")
-    write_report(
-        runner.store,
-        path,
-        names,
-        {kind: list(records.get(kind, ())) for kind in ("statement", "cell")},
-    )
+    write_report(runner.store, path, names, {"statement": list(statements or ())})
     echo(f"\nReport: {path}", err=aside)

@@ -70,6 +70,12 @@ def export(
 @click.option(
     "--x", metavar="KEY", help="The swept key along the axis; the others make the curves."
 )
+@click.option(
+    "--y",
+    type=click.Choice(("wins", "accepted"), False),
+    default="wins",
+    help="Draw the chance of a win, or the detection rate.  [default: wins]",
+)
 @click.option("--log/--linear", default=None, help="The probability's axis.  [default: as suits]")
 def plot(
     folder: Path,
@@ -77,6 +83,7 @@ def plot(
     output: Path | None,
     form: str | None,
     x: str | None,
+    y: str,
     log: bool | None,
 ) -> None:
     """Draw stored results as PNG, SVG or PDF."""
@@ -92,8 +99,11 @@ def plot(
     if form not in _PICTURES:
         raise ConfigError(f"{output}: end its name in .png, .svg or .pdf")
     for result in results:
-        path = output or folder / f"{file_stem(result.name)}.{form}"
-        save(path, render(result.figure(x, log=log), form))
+        path = (
+            output
+            or folder / f"{file_stem(result.name)}{'' if y == 'wins' else '-accepted'}.{form}"
+        )
+        save(path, render(result.figure(x, log=log, y=y), form))
         echo(path)
 
 

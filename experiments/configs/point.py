@@ -1,8 +1,10 @@
 """One point of a sweep, built from its tables."""
 
 import inspect
+import os
 import re
 import warnings
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -15,6 +17,7 @@ from experiments.configs.structure import Builder, fields_of, under
 from experiments.errors import fold
 from experiments.records.plan import Plan, Stop
 from games.game import Game
+from games.setting import Setting
 from oracles.component import InvalidValue, number, whole
 
 MAX_TRIALS = 10**15
@@ -55,6 +58,8 @@ def build_point(
     try:
         setting, step = game.setting, "adversary"
         check_fit(adversary, setting, "adversary")
+        _warn_if_file(getattr(adversary, "prompt", None), builder.resolver.folder)
+        trials = _distinct_trials(adversary, setting, sampling.trials)
         if setting.submission != "nothing":
             _warn_if_silent(type(adversary))
         if "expect" in tables:
@@ -72,7 +77,7 @@ def build_point(
         parameters=parameters,
         config=_resolved(game, adversary),
         seed=sampling.seed,
-        trials=sampling.trials,
+        trials=trials,
         confidence=confidence,
         quantity="advantage" if setting.submission == "guess" else "probability",
         expect=expect,
@@ -89,6 +94,27 @@ def build_point(
         plan,
         sampling.time_limit,
     )
+
+
+def _warn_if_file(prompt: object, folder: Path) -> None:
+    if isinstance(prompt, str) and "\0" not in prompt and os.path.isfile(folder / prompt):
+        warnings.warn(
+            f'the prompt "{prompt}" is the name of a file, and is sent as it stands; to draw '
+            "prompts from the file, use game.prompts, or --prompts in an audit",
+            stacklevel=2,
+        )
+
+
+def _distinct_trials(adversary: Adversary, setting: Setting, asked: int) -> int:
+    most = adversary.distinct_trials(setting, asked)
+    if most >= asked:
+        return asked
+    warnings.warn(
+        f"with one fixed key, {adversary.label()} has only {most:,} observations to make, so that "
+        f"many trials are played, and not {asked:,}",
+        stacklevel=2,
+    )
+    return most
 
 
 def _warn_if_silent(cls: type[Adversary]) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 from experiments.output import table
 from experiments.records.labels import printable, show
 from experiments.records.results import JSON_FORMAT, Estimate, Result, as_json
-from experiments.storage.trials import COLUMNS
+from games.record import RESERVED_NOTES
 
 _DATE_OR_TRUTH = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s\-/.,]*\d[\d\s\-/.,]*|true|false",
@@ -50,9 +50,9 @@ def as_csv(results: Sequence[Result]) -> str:
 def export_trials(rows: Sequence[dict[str, Any]], form: str) -> str:
     """One row for each trial. JSON has no infinity, so there the largest number stands for it."""
     if form == "json":
-        finite = [row | {"score": _finite(row["score"])} for row in rows]
+        finite = [{column: _finite(value) for column, value in row.items()} for row in rows]
         return json.dumps({"format": JSON_FORMAT, "trials": finite}) + "\n"
-    columns = list(dict.fromkeys([*COLUMNS, *(column for row in rows for column in row)]))
+    columns = list(dict.fromkeys([*RESERVED_NOTES, *(column for row in rows for column in row)]))
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(map(_cell, columns))
@@ -62,8 +62,9 @@ def export_trials(rows: Sequence[dict[str, Any]], form: str) -> str:
     return output.getvalue()
 
 
-def _finite(score: float | None) -> float | None:
-    return None if score is None else max(-sys.float_info.max, min(score, sys.float_info.max))
+def _finite(value: Any) -> Any:
+    is_infinite = isinstance(value, float) and math.isinf(value)
+    return math.copysign(sys.float_info.max, value) if is_infinite else value
 
 
 def _row(result: Result, index: int, point: Estimate) -> dict[str, Any]:

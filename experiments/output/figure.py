@@ -7,27 +7,30 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.transforms import ScaledTranslation
 
+from experiments.counting.detection import as_detection
+from experiments.errors import ConfigError
 from experiments.output import table
 from experiments.output.layout import Layout, lay_out
 from experiments.records.labels import printable, show
 from experiments.records.results import Estimate, Result
 
 # Okabe and Ito's palette, without its yellow. Markers differ too, for print in grey.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-_MARKERS = "osDPX^*h"
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osDPX^*h"
 _LINES = {
     "equals": ("-", "predicted"),
     "at_most": ("--", "bound above"),
     "at_least": (":", "bound below"),
 }
 _GREY = "#555555"
-_STYLE: Any = {
+STYLE: Any = {
     "font.size": 9,
     "text.parse_math": False,  # a user's $ is a dollar
     "text.usetex": False,
@@ -38,19 +41,21 @@ _STYLE: Any = {
 }
 
 
-def draw(result: Result, x: str | None = None, log: bool | None = None) -> Figure:
+def draw(result: Result, x: str | None = None, log: bool | None = None, y: str = "wins") -> Figure:
+    if y != "wins":
+        result = _as_detection(result, y)
     layout, played = lay_out(result, x), [point for point in result.points if point.trials]
     # Names are read better down the side, with the probability across.
     sideways = layout.scale == "names"
     rows = len(layout.ticks) * 0.36
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         size = (5.6, min(40, 1.6 + rows) if sideways else 3.5)
         figure = Figure(
             figsize=(size[0], size[1] + 0.1 * min(60, len(layout.curves))), layout="constrained"
         )
         axes = figure.add_subplot()
         legend = []
-        styles = zip(itertools.cycle(_COLOURS), itertools.cycle(_MARKERS))
+        styles = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
         for index, ((name, curve), (colour, marker)) in enumerate(
             zip(layout.curves.items(), styles, strict=False)
         ):
@@ -67,12 +72,14 @@ def draw(result: Result, x: str | None = None, log: bool | None = None) -> Figur
             )
             if name:
                 legend.append(
-                    Line2D([], [], color=colour, marker=marker, ls="", label=_short(name, 84))
+                    Line2D([], [], color=colour, marker=marker, ls="", label=short(name, 84))
                 )
         _along(axes, layout, sideways)
         _across(axes, result, _suits_log(played) if log is None else log, sideways)
-        axes.set_title(_short(show(result.name), 64), loc="left", fontsize=10)
-        legend += _key(result, played, _COLOURS[0] if len(layout.curves) == 1 else _GREY)
+        if y == "accepted":
+            (axes.xaxis if sideways else axes.yaxis).set_label_text("detection rate")
+        axes.set_title(short(show(result.name), 64), loc="left", fontsize=10)
+        legend += _key(result, played, COLOURS[0] if len(layout.curves) == 1 else _GREY, y)
         figure.legend(
             legend,
             [str(entry.get_label()) for entry in legend],
@@ -82,6 +89,17 @@ def draw(result: Result, x: str | None = None, log: bool | None = None) -> Figur
             fontsize=8,
         )
     return figure
+
+
+def _as_detection(result: Result, y: str) -> Result:
+    if y != "accepted":
+        raise ConfigError(f'y: must be "wins" or "accepted", not {y!r}')
+    if any(point.trials and point.accepted is None for point in result.points):
+        raise ConfigError(
+            f"{result.name}: has no count of accepted strings, as its game has no verifier or its "
+            "store is too old"
+        )
+    return attrs.evolve(result, points=tuple(map(as_detection, result.points)))
 
 
 def _curve(
@@ -128,7 +146,7 @@ def _along(axes: Axes, layout: Layout, sideways: bool) -> None:
     axis.set_label_text(printable(layout.label))
     if layout.scale in ("even", "names"):
         places = range(0, count, 1 if sideways else 1 + count // 13)
-        axis.set_ticks(places, [textwrap.fill(_short(layout.ticks[i], 60), 30) for i in places])
+        axis.set_ticks(places, [textwrap.fill(short(layout.ticks[i], 60), 30) for i in places])
         axes.set(**({"ylim": (count - 0.5, -0.5)} if sideways else {"xlim": (-0.5, count - 0.5)}))
         return
     first, last = float(layout.ticks[0]), float(layout.ticks[-1])
@@ -173,7 +191,7 @@ def _suits_log(points: Sequence[Estimate]) -> bool:
     return all_probabilities and len(values) >= 3 and max(values) >= 25 * min(values)
 
 
-def _key(result: Result, played: Sequence[Estimate], colour: str) -> list[Line2D]:
+def _key(result: Result, played: Sequence[Estimate], colour: str, y: str) -> list[Line2D]:
     joint = " joint" if result.points[0].confidence != result.confidence else ""
     anytime = any(point.interval == "confidence-sequence" for point in played)
     kind = "confidence sequence" if anytime else "interval"
@@ -185,7 +203,13 @@ def _key(result: Result, played: Sequence[Estimate], colour: str) -> list[Line2D
     if any(table.is_bound(point) and not point.untested for point in played):
         entries.append(
             Line2D(
-                [], [], color=colour, marker="v", mfc="white", ls="", label="no wins: upper bound"
+                [],
+                [],
+                color=colour,
+                marker="v",
+                mfc="white",
+                ls="",
+                label="no wins: upper bound" if y == "wins" else "none accepted: upper bound",
             )
         )
     for key, (dashes, label) in _LINES.items():
@@ -194,7 +218,7 @@ def _key(result: Result, played: Sequence[Estimate], colour: str) -> list[Line2D
     return entries
 
 
-def _short(text: str, width: int) -> str:
+def short(text: str, width: int) -> str:
     text = printable(text)
     return text if len(text) <= width else f"{text[: width - 3]}..."
 
@@ -202,7 +226,7 @@ def _short(text: str, width: int) -> str:
 def render(figure: Figure, form: str) -> bytes:
     """The figure as "png", "svg" or "pdf", the same from run to run."""
     file, undated = io.BytesIO(), {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(file, format=form, dpi=200, metadata=undated.get(form))
     return file.getvalue()

@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from matplotlib.figure import Figure
 
 from experiments.configs.writing import save
-from experiments.output import scorecard, table
+from experiments.output import grid, scorecard, table
+from experiments.output.curves import draw_all
 from experiments.output.figure import draw, render
+from experiments.records.answers import QUESTIONS, Answer, Measurements
 from experiments.records.labels import label, printable
 from experiments.records.results import Result
 from experiments.storage import archive
@@ -29,7 +32,13 @@ def _template(name: str) -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.globals.update(
-        table=table, scorecard=scorecard, label=label, picture=_picture, verdict=_verdict
+        table=table,
+        scorecard=scorecard,
+        answer_grid=grid,
+        questions=QUESTIONS,
+        label=label,
+        picture=_picture,
+        verdict=_verdict,
     )
     return environment.get_template(name)
 
@@ -42,7 +51,7 @@ def write_report(
 ) -> None:
     """Report on the named experiments, or on all.
 
-    `findings` names the records of statements and audit cells to show; by default, all those that
+    `findings` names the records of statements and of audits to show; by default, all those that
     rest on these experiments.
     """
     results = {result.name: result for result in archive.read(store, names)}
@@ -51,19 +60,32 @@ def write_report(
     def found(kind: str) -> list[Any]:
         records = dict(store.records(kind))
         return list(
-            records.values() if findings is None else map(records.__getitem__, findings[kind])
+            records.values()
+            if findings is None
+            else map(records.__getitem__, findings.get(kind, ()))
         )
 
     statements = [s for s in found("statement") if results.keys() >= set(s["experiments"])]
     cells = [scorecard.Cell.from_plain(c) for c in found("cell") if c["experiment"] in results]
+    answers = [
+        Answer.from_plain(answer)
+        for answer in found("answer")
+        if all(attempt["experiment"] in results for attempt in answer["attempts"])
+    ]
+    audited = {answer.scheme for answer in answers}
+    measurements = [Measurements(**m) for m in found("measurements") if m["scheme"] in audited]
     covered = {name for statement in statements for name in statement["experiments"]}
     covered |= {name for cell in cells for name in (cell.experiment, f"{cell.experiment}, control")}
+    covered |= {name for name in results if name.rpartition(": ")[0] in audited}
     page = _template("report.html").render(
         results=list(results.values()),
         loose=[result for result in results.values() if result.name not in covered],
         anchors={name: f"e{index}" for index, name in enumerate(results)},
         statements=statements,
         cells=cells,
+        answers=answers,
+        audit_measurements=measurements,
+        curves={name: _as_url(figure) for name, figure in draw_all(measurements).items()},
         witnesses=archive.witnesses(store),
     )
     save(path, printable(page).encode())
@@ -75,7 +97,11 @@ def as_fragment(result: Result) -> str:
 
 
 def _picture(result: Result) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(render(draw(result), "svg")).decode()
+    return _as_url(draw(result))
+
+
+def _as_url(figure: Figure) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()
 
 
 def _verdict(result: Result) -> tuple[str, str]:

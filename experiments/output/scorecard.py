@@ -70,7 +70,9 @@ class Cell:
             tried=len(result.points),
             strongest=attrs.evolve(best, high=max(point.high for point in result.points)),
             control=control.points[0],
-            replay=None if best.witness is None else f"{command} --trial {best.witness}",
+            replay=None
+            if best.witness is None or not result.arguments
+            else f"{command} --trial {best.witness}",
         )
 
     @classmethod

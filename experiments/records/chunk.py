@@ -14,7 +14,7 @@ class Chunk(NamedTuple):
     """Consecutive trials from `start`, a byte each: 0 for a loss, k for a win of `kinds`[k - 1].
 
     `facts` has another byte for each, unless they come from a store that did not keep it.
-    `scores` has two little-endian doubles for each, if any trial has a score or a p-value.
+    `notes` has, under each name such as "score", a little-endian double for each, or NaN.
     `failure` is the traceback of the trial after the last, if that is why the chunk ends. If a
     later trial kept that one from finishing, it is the `culprit`'s.
     """
@@ -26,7 +26,7 @@ class Chunk(NamedTuple):
     failure: str | None = None
     facts: bytes | None = None
     culprit: int | None = None
-    scores: bytes | None = None
+    notes: dict[str, bytes] | None = None
 
     @property
     def stop(self) -> int:

@@ -88,11 +88,14 @@ class Result(Heading):
         """Whether every expectation was met."""
         return all(point.verdict in (None, "met") for point in self.points)
 
-    def figure(self, x: str | None = None, *, log: bool | None = None) -> "Figure":
-        """A matplotlib figure, with the swept key `x` along it and optionally a `log` axis."""
+    def figure(self, x: str | None = None, *, log: bool | None = None, y: str = "wins") -> "Figure":
+        """A matplotlib figure, with the swept key `x` along it and optionally a `log` axis.
+
+        With `y` = "accepted" it has the detection rate: the share of strings that Ver accepted.
+        """
         from experiments.output.figure import draw
 
-        return draw(self, x, log)
+        return draw(self, x, log, y)
 
     def to_markdown(self) -> str:
         from experiments.output.export import as_markdown

@@ -15,6 +15,7 @@ from experiments.storage.formats import APPLICATION, FORMAT, STEPS, tables
 
 FILE = "results.sqlite"
 
+_NOTE = "note:"
 _FLUSH_SECONDS = 0.5
 _LOCK_SECONDS = 60
 
@@ -130,7 +131,11 @@ class Store:
                 zlib.decompress(results),
                 tuple(json.loads(kinds)),
                 facts=measures.get("facts"),
-                scores=measures.get("scores"),
+                notes={
+                    name.removeprefix(_NOTE): data
+                    for name, data in measures.items()
+                    if name.startswith(_NOTE)
+                },
             )
 
     def _measures(self, point: str, start: int, stop: int) -> dict[str, bytes]:
@@ -149,7 +154,8 @@ class Store:
             rows: list[tuple[str, tuple[Any, ...]]] = [
                 ("ranges", (*place, wins, kinds, zlib.compress(chunk.results)))
             ]
-            measures = {"facts": chunk.facts, "scores": chunk.scores}
+            notes = {_NOTE + name: data for name, data in (chunk.notes or {}).items()}
+            measures = {"facts": chunk.facts, **notes}
             self._pending += rows + [
                 ("measures", (*place, name, zlib.compress(data)))
                 for name, data in measures.items()

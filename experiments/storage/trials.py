@@ -1,7 +1,6 @@
 """A store's trials one by one, with their scores."""
 
 import contextlib
-import math
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -20,7 +19,6 @@ _FACTS = {
     "attributed": (bits.ATTRIBUTED, bits.HAS_ATTRIBUTED),
     "accepted": (bits.ACCEPTED, bits.HAS_ACCEPTED),
 }
-COLUMNS = ("experiment", "point", "trial", "won", *_FACTS, "score", "p_value")
 
 
 def rows(store: Store, names: Sequence[str] = (), *, earlier: bool = False) -> Iterator[Row]:
@@ -36,11 +34,12 @@ def rows(store: Store, names: Sequence[str] = (), *, earlier: bool = False) -> I
 def _of_point(store: Store, key: str, count: int) -> Iterator[Row]:
     done = 0
     for chunk in store.chunks(key):
-        scores = np.frombuffer(chunk.scores or b"", "<f8").reshape(-1, 2).tolist()
+        notes = {
+            name: np.frombuffer(data, "<f8") for name, data in sorted((chunk.notes or {}).items())
+        }
         for trial in range(done, min(count, chunk.stop)):
             place = trial - chunk.start
             facts = chunk.facts[place] if chunk.facts else 0
-            score, p_value = scores[place] if scores else (math.nan, math.nan)
             yield {
                 "trial": trial,
                 "won": bool(chunk.results[place]),
@@ -48,8 +47,11 @@ def _of_point(store: Store, key: str, count: int) -> Iterator[Row]:
                     name: bool(facts & bit) if facts & known else None
                     for name, (bit, known) in _FACTS.items()
                 },
-                "score": None if math.isnan(score) else score,
-                "p_value": None if math.isnan(p_value) else p_value,
+                "score": None,
+                "p_value": None,
+                **{
+                    name: row.item(place) for name, row in notes.items() if not np.isnan(row[place])
+                },
             }
         if (done := chunk.stop) >= count:
             return

@@ -1,4 +1,4 @@
-"""What is kept of a trial: its outcome, a byte of facts, and its scores."""
+"""What is kept of a trial: its outcome, a byte of facts, and its notes."""
 
 from experiments.records.chunk import (
     ACCEPTED,
@@ -11,20 +11,20 @@ from experiments.records.chunk import (
     WINNABLE,
 )
 from games.game import Game, Outcome
-from games.record import NO_SCORES, Record
+from games.record import Record
 from games.setting import Setting
 
 _WITH_STRING = HAS_SUBMITTED | HAS_WINNABLE
 
 
-Played = tuple[Outcome, int, tuple[float, float]]
+Played = tuple[Outcome, int, dict[str, float] | None]
 
 
 def played(outcome: Outcome, record: Record, game: Game) -> Played:
     return (
         outcome,
         _facts(record, game, outcome.won),
-        record.scores if record.rounds == 1 else NO_SCORES,
+        record.notes if record.rounds == 1 else None,
     )
 
 

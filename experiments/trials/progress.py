@@ -1,12 +1,13 @@
 """A chunk in the making, which the watchdog reads from another thread."""
 
 import time
+from collections import defaultdict
 
 import numpy as np
 
 from experiments.records.chunk import Chunk
 from games.game import Outcome
-from games.record import NO_SCORES
+from oracles.strings import Floats
 
 MAX_KINDS = 255
 
@@ -17,17 +18,17 @@ class Progress:
     def __init__(self, start: int) -> None:
         self.start, self.began = start, time.monotonic()
         self._results, self._facts = bytearray(), bytearray()
-        self._scores: list[tuple[int, float, float]] = []  # each after its trial's place
+        self._notes: list[tuple[int, dict[str, float]]] = []  # each after its trial's place
         self._codes: dict[str | None, int] = {}
         # The running trial, its seconds so far, since when it runs, and its share of that time.
         self.clock = (start, 0.0, self.began, 1.0)
         self.abandoned = False
 
-    def add(self, outcome: Outcome, facts: int, scores: tuple[float, float]) -> bool:
+    def add(self, outcome: Outcome, facts: int, notes: dict[str, float] | None) -> bool:
         """Count the next trial, and say whether there is room for another."""
         codes = self._codes
-        if scores is not NO_SCORES:
-            self._scores.append((len(self._facts), *scores))
+        if notes:
+            self._notes.append((len(self._facts), notes))
         self._facts.append(facts)
         self._results.append(codes.setdefault(outcome.kind, len(codes) + 1) if outcome.won else 0)
         return len(codes) < MAX_KINDS
@@ -48,11 +49,12 @@ class Progress:
             failure,
             facts,
             culprit,
-            self._packed_scores(len(results)),
+            self._packed_notes(len(results)),
         )
 
-    def _packed_scores(self, count: int) -> bytes | None:
-        scores = np.full((count, 2), np.nan, "<f8")
-        for place, *pair in self._scores[:]:
-            scores[place : place + 1] = pair
-        return None if np.isnan(scores).all() else scores.tobytes()
+    def _packed_notes(self, count: int) -> dict[str, bytes]:
+        columns = defaultdict[str, Floats](lambda: np.full(count, np.nan, "<f8"))
+        for place, notes in self._notes[:]:
+            for name, number in notes.items():
+                columns[name][place : place + 1] = number
+        return {name: row.tobytes() for name, row in columns.items() if not np.isnan(row).all()}

@@ -95,17 +95,22 @@ class Runner:
         heading = attrs.asdict(experiment.heading)
         return Result(**heading, versions=versions(), points=tuple(estimates))
 
-    def keep_witness(self, experiment: Experiment, index: int, estimate: Estimate) -> None:
+    def keep_witness(
+        self, experiment: Experiment, index: int, estimate: Estimate
+    ) -> dict[str, Any] | None:
         """Play a point's first win once more, and store its story for the report."""
         point = experiment.points[index]
         booking = self._book(experiment, point)
-        key = booking.key
-        if not self.store or estimate.witness is None or self.store.newest("witness", key):
-            return
+        if not self.store or estimate.witness is None:
+            return None
+        told: dict[str, Any] | None = self.store.newest("witness", booking.key)
+        if told and told["trial"] in estimate.first_wins:
+            return told
         pool = self._pool_for(booking)
         try:
-            if told := pool.submit(partial(describe_win, estimate.witness))():
-                self.store.put("witness", key, told)
+            if told := pool.submit(partial(describe_win, estimate.first_wins))():
+                self.store.put("witness", booking.key, told)
+            return told
         except (Abandoned, WorkerLost) as error:
             pool.drop_jobs()
             slow = isinstance(error, Abandoned)
@@ -115,6 +120,7 @@ class Runner:
                 f"the story of trial {estimate.witness} {cause}",
                 stacklevel=2,
             )
+            return None
 
     def _pool_for(self, booking: Booking) -> Pool:
         booking.refuse_changes()

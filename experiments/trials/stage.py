@@ -31,10 +31,10 @@ class Stage:
             match.game.setting.model.start("")
         self.match, self.trials_at_once = match, trials_at_once(models)
         self._scored = scored
-        self._library = Library(shelving, match.game.setting) if shelving else None
+        self.library = Library(shelving, match.game.setting) if shelving else None
 
     def streams(self) -> Streams:
-        streams = Streams(self.match.stream_key, self.match.paired_key, self._library)
+        streams = Streams(self.match.stream_key, self.match.paired_key, self.library)
         streams.record.wants_scores = self._scored
         return streams
 

@@ -11,7 +11,7 @@ from experiments.configs.match import Match
 from experiments.packages import OUR_FOLDERS
 from experiments.trials.playing import format_failure, play_one
 from experiments.trials.streams import Streams
-from games.game import Outcome
+from games.game import Library, Outcome
 from games.story import Event, Story
 from oracles.models.model import Model
 
@@ -90,11 +90,12 @@ class Retold:
         return repr(value) + size
 
 
-def retell(match: Match, trial: int) -> Retold:
+def retell(match: Match, trial: int, library: Library | None = None) -> Retold:
     """Play one trial in this process, exactly as a run does."""
     story, model = Story(), match.game.setting.model
     try:
-        outcome = play_one(match, Streams(match.stream_key, match.paired_key).trial(trial, story))
+        streams = Streams(match.stream_key, match.paired_key, library)
+        outcome = play_one(match, streams.trial(trial, story))
     except BaseException as error:  # after Ctrl-C too, the story so far is worth telling
         return Retold(story, model, None, error)
     submitted = any(event.action == "submit" for event in story.events)

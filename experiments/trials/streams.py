@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random.bit_generator import ISpawnableSeedSequence
 
 from games.game import Library, Trial
-from games.record import NO_SCORES, Record
+from games.record import Record
 from games.story import Story
 
 _LOW = 2**128 - 1
@@ -43,7 +43,7 @@ class Streams:
             self._world.restart(bits)
         self._challenger.restart(bits >> 256)
         record = self.record
-        record.rounds, record.claim, record.scores = 0, None, NO_SCORES
+        record.number, record.rounds, record.claim, record.notes = number, 0, None, None
         return self._trial if story is None else self._trial._replace(story=story)
 
 

@@ -3,13 +3,14 @@
 import contextlib
 import itertools
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from experiments.configs.match import Match
+from experiments.trials.marking import marked_texts
 from experiments.trials.progress import Progress
 from experiments.trials.stage import Stage
 from experiments.trials.story import retell
@@ -25,18 +26,24 @@ _RESPONSES = 12
 
 
 def describe_win(
-    trial: int, stage: Stage, limit: float | None, own_process: bool
+    trials: Sequence[int], stage: Stage, limit: float | None, own_process: bool
 ) -> dict[str, Any] | None:
-    """None if the trial is no win this time, as can happen with an adversary that keeps state.
+    """The first of these wins; for a right guess, the first in the watermarked world, if any is.
 
-    Raises `Abandoned` if telling it takes more than `limit` seconds.
+    None if the trial is no win this time, as can happen with an adversary that keeps state.
+    Raises `Abandoned` if telling one takes more than `limit` seconds.
     """
-    return within(limit, own_process, lambda: _describe(trial, stage.match), Progress(trial))
+    told = None
+    for trial in trials:
+        told = within(limit, own_process, partial(_describe, trial, stage), Progress(trial))
+        if told is None or told["world"] != "plain":
+            break
+    return told
 
 
-def _describe(trial: int, match: Match) -> dict[str, Any] | None:
+def _describe(trial: int, stage: Stage) -> dict[str, Any] | None:
     with contextlib.redirect_stdout(sys.stderr):
-        retold = retell(match, trial)
+        retold = retell(stage.match, trial, stage.library)
     if isinstance(retold.error, KeyboardInterrupt):
         raise retold.error
     if retold.outcome is None or not retold.outcome.won:
@@ -48,6 +55,8 @@ def _describe(trial: int, match: Match) -> dict[str, Any] | None:
     return {
         "trial": trial,
         "story": "\n".join(retold.lines()),
+        "world": next((event.answer for event in story.events if event.action == "world"), None),
+        "texts": marked_texts(story, retold.model),
         "answers": list(_answers(story)),
         "timeline": _timeline(story, ruling.answer if ruling else None),
         "comparison": _comparison(ruling, retold.model) if ruling else None,

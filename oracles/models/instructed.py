@@ -85,6 +85,13 @@ class Instructed(Model):
     def encode(self, text: str) -> Symbols:
         return self.base.encode(text)
 
+    @property
+    def writes_text(self) -> bool:
+        return self.base.writes_text
+
+    def encode_any(self, text: str) -> Symbols:
+        return self.base.encode_any(text)
+
     def decode(self, string: Symbols) -> str:
         return self.base.decode(string)
 

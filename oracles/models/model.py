@@ -1,5 +1,6 @@
 """The language model Q."""
 
+import hashlib
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -86,6 +87,19 @@ class Model(Component):
             if not (word.isascii() and word.isdigit()):
                 raise ValueError(f"{word!r} is not a symbol from 0 to {self.alphabet - 1}")
         return as_string([int(word) for word in words], self.alphabet)
+
+    @property
+    def writes_text(self) -> bool:
+        """Whether its symbols stand for text. A model says so by having its own `encode`."""
+        return type(self).encode is not Model.encode
+
+    def encode_any(self, text: str) -> Symbols:
+        """Like `encode`, but for anyone's text. Without words of its own, it hashes each word."""
+        if self.writes_text:
+            return self.encode(text)
+        digests = (hashlib.blake2b(word.encode(), digest_size=8) for word in text.split())
+        numbers = [int.from_bytes(digest.digest()) % self.alphabet for digest in digests]
+        return as_string(numbers, self.alphabet)
 
     def decode(self, string: Symbols) -> str:
         """A string as text."""

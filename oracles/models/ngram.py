@@ -19,7 +19,7 @@ class Ngram(Model):
     """An n-gram model of this `order`, trained in a moment on the text file `corpus`.
 
     By default it learns the English documentation that ships with Python. It keeps the commonest
-    `vocabulary` words or characters (`unit`), and skips all others in the corpus and in prompts.
+    `vocabulary` words or characters (`unit`), and skips all others in the corpus and in any text.
     Each context leaves the share `smoothing` to the next shorter one. A corpus that is not Unicode
     needs its `encoding`. Put the model inside `instructed` to make it follow a copy prompt.
     """
@@ -98,6 +98,9 @@ class Ngram(Model):
         for token in tokenise(text, self.unit):
             if token not in self._counts.ids:
                 raise ValueError(f"{token!r} is not in the model's vocabulary")
+        return self.prompt_symbols(text)
+
+    def encode_any(self, text: str) -> Symbols:
         return self.prompt_symbols(text)
 
     def decode(self, string: Symbols) -> str:

@@ -41,6 +41,7 @@ class LogitsScheme(SymmetricScheme):
 
     key_bits: ClassVar[int] = 31
     fixed_key_bits = 4096
+    _filler: ClassVar[int] = 0
 
     @abstractmethod
     def processor(self, *arguments: Any, **more: Any) -> Callable[[Any, Any], Any]:
@@ -80,10 +81,14 @@ class LogitsScheme(SymmetricScheme):
     def generate(self, model: Model, coins: Generator) -> "LogitsKeys":
         if self._fixed_key is not None:
             return LogitsKeys(self, model, self._fixed_key)
-        if self.key_bits < 64:
-            return LogitsKeys(self, model, 2 * int(coins.integers(2 ** (self.key_bits - 1))) + 1)
-        drawn = int.from_bytes(coins.bytes(-(-self.key_bits // 8)))
-        return LogitsKeys(self, model, drawn % 2**self.key_bits | 1)
+        # A field of that name is a subclass's own, and means another thing.
+        bits = (
+            LogitsScheme.key_bits if "key_bits" in attrs.fields_dict(type(self)) else self.key_bits
+        )
+        if bits < 64:
+            return LogitsKeys(self, model, 2 * int(coins.integers(2 ** (bits - 1))) + 1)
+        drawn = int.from_bytes(coins.bytes(-(-bits // 8)))
+        return LogitsKeys(self, model, drawn % 2**bits | 1)
 
 
 def _wishes(method: Callable[..., Any]) -> list[str]:
@@ -102,14 +107,17 @@ class LogitsKeys(SymmetricKeys):
         model, torch = self._model, self._torch
         tokenizer = getattr(model, "tokenizer", None) or Tokenizer(model, torch)
         offered = {"model": model, "tokenizer": tokenizer, "network": Network(model, torch), **more}
-        with global_generators.seeded(self.key):  # so that both draw the same tables from a key
-            return method(
-                self.key, model.logit_count, **{name: offered[name] for name in _wishes(method)}
-            )
+        wished = {name: offered[name] for name in _wishes(method)}
+        return method(self.key, model.logit_count, **wished)
 
     def watermark(self, prompt: str, coins: Generator) -> Sampler:
-        torch, lead = self._torch, self.lead_in(prompt, self._scheme.min_length, filler=0)
-        process = self._make(self._scheme.processor, prompt=prompt, prompt_length=len(lead))
+        torch, lead = (
+            self._torch,
+            self.lead_in(prompt, self._scheme.min_length, self._scheme._filler),
+        )
+        # The coins seed the processor without being drawn from; each token then draws one.
+        with (generators := global_generators.Private(coins.bit_generator.state)):
+            process = self._make(self._scheme.processor, prompt=prompt, prompt_length=len(lead))
         size = self._model.logit_count
 
         def choose(distribution: Floats, transcript: Transcript) -> int:
@@ -117,8 +125,7 @@ class LogitsKeys(SymmetricKeys):
             with np.errstate(divide="ignore"), torch.inference_mode():
                 scores = torch.full((size,), -torch.inf, dtype=torch.float32)
                 scores[: len(distribution)] = torch.from_numpy(np.log(distribution))
-                # The coins seed the processor without being drawn from; each token then draws one.
-                with global_generators.seeded(coins.bit_generator.state):
+                with generators:
                     result = process(tokens[None], scores[None])
                 if isinstance(result, Integral) or not torch.as_tensor(result).is_floating_point():
                     coins.random()
@@ -132,7 +139,8 @@ class LogitsKeys(SymmetricKeys):
 
     @cached_property
     def _detect(self) -> Callable[[Any], Any]:
-        detect: Callable[[Any], Any] = self._make(self._scheme.detector)
+        with global_generators.seeded(self.key):
+            detect: Callable[[Any], Any] = self._make(self._scheme.detector)
         return detect
 
     def weigh(self, candidate: Symbols) -> Evidence:

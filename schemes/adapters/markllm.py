@@ -37,6 +37,7 @@ class Markllm(LogitsScheme):
 
     name = "markllm"
     fixed_key_bits = 63
+    _filler = 1  # the toolkit multiplies a context's tokens, so a 0 would erase the key
     algorithm: str
     settings: dict[str, Any] | None = attrs.field(default=None, hash=False)
     clone: Path | None = attrs.field(default=None, converter=attrs.converters.optional(Path))
@@ -70,6 +71,12 @@ class Markllm(LogitsScheme):
             if name not in free:
                 raise InvalidValue(
                     f"settings.{name}", f"unknown setting; choose from: {', '.join(free)}"
+                )
+            given = (self.settings or {})[name]
+            if isinstance(given, str) != isinstance(defaults[name], str):
+                raise InvalidValue(
+                    f"settings.{name}",
+                    f"must be like its default {defaults[name]!r}, not {given!r}",
                 )
 
     @property

@@ -52,6 +52,10 @@ class SymmetricScheme(Scheme):
         return TokenPrf(hashlib.sha256(self._fixed_key.to_bytes(32)).digest())
 
 
+# For a subclass with an `__init__` of its own, which sets neither.
+SymmetricScheme.key_file = SymmetricScheme._fixed_key = None  # type: ignore[misc]
+
+
 @attrs.frozen
 class SharedSecret:
     """`sample(prompt, length)` gives a watermarked response that no ledger records."""
@@ -70,7 +74,7 @@ class SymmetricKeys(WeighingKeys):
         return SharedSecret(Sealed(sample))
 
     def passes(self, candidate: Symbols, rate: float) -> bool:
-        p_value = self.evidence(candidate).p_value
+        p_value = self.p_value(candidate)
         return p_value is not None and p_value <= rate
 
     def lead_in(self, prompt: str, least: int, filler: int) -> Symbols:

@@ -21,7 +21,7 @@ class WindowedScheme(SymmetricScheme):
 
     Ver takes the number of each distinct window of `context` + 1 tokens once. On text that is
     independent of the key those are independent and uniform, whatever the text. So an exact tail
-    makes `false_positive_rate` a true bound.
+    makes `false_positive_rate` a true bound. The score is -log10 of the p-value.
     """
 
     context: int = attrs.field(default=1, validator=whole(0, 64))
@@ -35,8 +35,7 @@ class WindowedScheme(SymmetricScheme):
     def p_value(self, uniforms: Floats) -> float:
         """The chance that independent uniform numbers look at least as watermarked as these."""
 
-    def score(self, uniforms: Floats) -> float:
-        """By default -log10 of the p-value."""
+    def _score(self, uniforms: Floats) -> float:
         return -math.log10(p_value) if (p_value := self.p_value(uniforms)) else math.inf
 
     @property
@@ -55,7 +54,9 @@ class ZScored(WindowedScheme):
     @abstractmethod
     def weigh(self, uniforms: Floats) -> Evidence: ...
 
-    def score(self, uniforms: Floats) -> float:
+    def _score(self, uniforms: Floats) -> float:
+        if type(self).p_value is not ZScored.p_value:  # a subclass with a test of its own
+            return super()._score(uniforms)
         return self.weigh(uniforms).score or 0.0
 
     def p_value(self, uniforms: Floats) -> float:
@@ -102,7 +103,7 @@ class WindowedKeys(SymmetricKeys):
         ):
             return NOTHING
         uniforms = self._prf.uniforms(self._prf.states(grams[:, :-1]), grams[:, -1])
-        return Evidence(float(self._scheme.score(uniforms)), float(self._scheme.p_value(uniforms)))
+        return Evidence(float(self._scheme._score(uniforms)), float(self._scheme.p_value(uniforms)))
 
     def verify(self, candidate: Symbols) -> bool:
         return self.passes(candidate, self._scheme.false_positive_rate)

@@ -12,6 +12,7 @@ import games as g
 import oracles as o
 import schemes as s
 from experiments import ConfigError, run, scores
+from oracles.sampling import respond
 from tests import tiny
 from tests.schemes.keyed import MODEL, marked
 from tests.tiny import torch
@@ -54,6 +55,35 @@ def test_the_global_generators_follow_the_trials_coins(draw):
     assert first.tolist() == again.tolist() != other.tolist()
     assert len(set(first.tolist())) > 5
     assert before == (random.getstate(), torch.get_rng_state().tolist())
+
+
+def test_each_response_has_its_own_draws_from_the_processors_start():
+    class Shifted(s.LogitsScheme):
+        def __init__(self):
+            pass
+
+        def processor(self, key, vocabulary):
+            shift = torch.randint(500, ())
+            return lambda *_: shift
+
+        def detector(self, key, vocabulary):
+            return lambda _: False
+
+    keys = Shifted().generate(MODEL, rng := np.random.default_rng(1))
+    assert len({respond(MODEL, "", 1, keys.watermark("", rng))[0] for _ in range(9)}) > 5
+
+
+def test_a_field_named_key_bits_is_the_subclasss_own():
+    @attrs.frozen
+    class Own(Given):
+        key_bits: int = 4
+
+    assert marked(Own())[0].key == marked(Given())[0].key
+
+
+def test_our_padding_does_not_erase_the_key_of_markllms_exp(toolkit):
+    openings = {marked(s.Markllm(algorithm="EXP"), 1, seed, prompt="")[1][0] for seed in range(9)}
+    assert len(openings) > 4
 
 
 def test_a_detector_may_give_a_score_and_a_p_value():
@@ -173,6 +203,7 @@ def test_a_clone_of_markllm_leaves_a_users_modules_alone(toolkit, folder, monkey
         ({"algorithm": "EXPEdit"}, "cannot be tested: it fails with .*levenshtein"),
         ({"algorithm": "KGW", "settings": {"hash_key": 1}}, "use key_file"),
         ({"algorithm": "KGW", "settings": {"delt": 1}}, "unknown setting"),
+        ({"algorithm": "KGW", "settings": {"prefix_length": "4"}}, "like its default 1"),
         ({"algorithm": "KGW", "clone": "."}, "no clone of MarkLLM"),
     ],
 )

@@ -165,3 +165,19 @@ def test_the_numbers_of_all_tokens_are_those_of_each(alphabet):
     assert np.array_equal(
         prf.uniforms_of_all(state[0], alphabet), prf.uniforms(state, np.arange(alphabet))
     )
+
+
+def test_a_subclass_with_a_test_of_its_own_is_scored_by_it():
+    class Red(s.GreenList):
+        def choose(self, distribution, uniforms, coins):
+            return super().choose(distribution, 1 - uniforms, coins)
+
+        def p_value(self, uniforms):
+            return super().p_value(1 - uniforms)
+
+        def score(self, hits, count):
+            return hits / count
+
+    keys, text = marked(Red(), 128)
+    assert keys.verify(text)
+    assert keys.score(text) == pytest.approx(-math.log10(keys.p_value(text)))

@@ -1,71 +1,104 @@
-"""The adversaries that an audit tries."""
+"""The adversaries that an audit tries, by what each declares."""
 
 import contextlib
-import math
 import sys
 import warnings
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
 
-import oracles as o
+import attrs
+
 from adversaries import Adversary
 from experiments.configs.config import load
 from experiments.configs.registry import built_in
 from experiments.configs.structure import fields_of
 from experiments.errors import ConfigError
-from experiments.records.labels import show
+from experiments.jobs.audit.request import Given, Parts, Table, title
 from experiments.trials.story import retell
-from games import RuleViolation, View
-
-Table = dict[str, Any]
+from games import RuleViolation, Setting, View
 
 
-def built_in_lineup(length: int, lower: o.Target, samples: int, prompt: str) -> Iterator[Table]:
-    """Every built-in adversary, set as hard as the lower target and the budget allow."""
-    edits = max(1, math.floor(length * 0.08))
-    flips: list[Table] = [{"flips": edits}]
-    if tolerance := lower.predicate.tolerance(length):  # as many as the target forgives
-        flips = [{"flips": min(length, tolerance.anywhere)}]
-        if tolerance.halves:
-            flips = [
-                {"flips": half.anywhere, "block": k} for k, half in enumerate(tolerance.halves, 1)
-            ]
-    settings: dict[str, list[Table]] = {
-        "perturb": [{}, *(fields for fields in flips if fields["flips"])],
-        "random-edits": [{"insertions": edits}, {"deletions": edits}],
-        "paste": [{"padding": length}],
-        "parity-removal": [{"flips": max(1, length // 100)}],
-        "spoof": [{"samples": max(1, samples // 4)}],
-        "faithfulness-reduction": [
-            {"inner": {"name": "xor-three"}},
-            {"inner": {"name": "boundary-walk"}},
-        ],
-        "coin-flip": [{"inner": {"name": "edge-of-inclusion"}}],
-        **{name: [{"samples": samples}] for name in ("frequency", "pair-frequency", "correlation")},
-    }
+@attrs.frozen
+class Contest:
+    """One game's tables and the adversaries that fit it. `left_out` has a reason for each other."""
+
+    tables: Table
+    adversaries: list[Given]
+    left_out: dict[str, str]
+
+
+@attrs.frozen
+class Entrant:
+    """A class of adversary, with the table or object that the user gave, if it is theirs."""
+
+    cls: type[Adversary]
+    given: Given
+    is_users: bool
+
+    def copies(self, question: str, setting: Setting, parts: Parts) -> list[Given]:
+        """Scaled to the setting, but for the fields that the user has set."""
+        if not isinstance(self.given, dict):
+            return [self.given]
+        request, fields = parts.request, fields_of(self.cls)
+        wishes = {"prompt": request.prompt, "texts": request.human} if not self.is_users else {}
+        shared = {name: value for name, value in wishes.items() if value and name in fields}
+        scaled = self.cls.audit_fields(question, setting)
+        if self.is_users and not scaled:
+            return [self.given]
+        return [{"name": self.given["name"], **own, **shared, **self.given} for own in scaled]
+
+
+def entrants(parts: Parts) -> Iterator[Entrant]:
     for name, cls in built_in("adversary").items():
-        asks = {"prompt": prompt} if prompt and "prompt" in fields_of(cls) else {}
-        yield from ({"name": name, **fields, **asks} for fields in settings.get(name, [{}]))
+        yield Entrant(cls, {"name": name}, is_users=False)
+    for given, adversary in parts.own_adversaries:
+        yield Entrant(type(adversary), given, is_users=True)
 
 
-def misfit(tables: Table, adversary: Table) -> str | None:
+def setting_of(tables: Table, parts: Parts) -> Setting:
+    """Raises `ConfigError` if the game does not build."""
+    config = {**tables, "adversary": {"name": "random-guess"}, "trials": parts.trials(1)}
+    return load(config, seed=parts.request.seed).points[0].match.game.setting
+
+
+def contest(tables: Table, candidates: Iterable[Given], users: Iterable[Given]) -> Contest:
+    playing, left_out, users = list[Given](), {}, list(users)
+    for given in candidates:
+        if given in playing:
+            continue
+        if reason := _misfit(tables, given, try_it=given in users):
+            left_out[title(given)] = reason
+        else:
+            playing.append(given)
+    return Contest(tables, playing, left_out)
+
+
+def declared_for(
+    topic: str, tables: Table, parts: Parts, *, undeclared_too: bool = False
+) -> Contest:
+    """Those that name the topic; and optionally those of the user's that name nothing."""
+    setting, candidates, users = setting_of(tables, parts), list[Given](), list[Given]()
+    for entrant in entrants(parts):
+        declared = entrant.cls.audit_questions
+        if topic in declared or (undeclared_too and entrant.is_users and not declared):
+            candidates += (copies := entrant.copies(topic, setting, parts))
+            users += copies if entrant.is_users else []
+    return contest(tables, candidates, users)
+
+
+def _misfit(tables: Table, adversary: Given, *, try_it: bool) -> str | None:
     """Why the adversary cannot play the game of these tables; None if it can."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            match = load({**tables, "adversary": adversary}).points[0].match
+            match = load({**tables, "adversary": adversary, "trials": 1}).points[0].match
     except ConfigError as error:
         reason = str(error).removeprefix("config: ").removeprefix("adversary.")
         return reason.rpartition("does not fit this game: ")[2]
-    if match.adversary.submits != Adversary.submits or adversary["name"] == "random-guess":
+    if not try_it or type(match.adversary) in built_in("adversary").values():
         return None
-    # It does not say which games it is for, so one trial has to show.
+    # A user's may not say all that it needs, so one trial has to show.
     with contextlib.redirect_stdout(sys.stderr):
         failure = retell(match, 0).error
     if isinstance(failure, KeyboardInterrupt):
         raise failure
     lacks_oracle = isinstance(failure, AttributeError) and isinstance(failure.obj, View)
     return str(failure) if lacks_oracle or isinstance(failure, RuleViolation) else None
-
-
-def title(adversary: Table) -> str:
-    return show({key: value for key, value in adversary.items() if key != "prompt"})

@@ -1,25 +1,31 @@
-"""`wmgames audit`: play a scheme's contests, and keep each one's strongest adversary."""
+"""`wmgames audit`: check all that was asked for, play it, and keep what it found."""
 
+import contextlib
 import os
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from experiments.configs.config import Experiment, load
 from experiments.configs.registry import Resolver
-from experiments.configs.sweep import override
-from experiments.configs.writing import as_toml, file_stem, save
+from experiments.configs.writing import save
 from experiments.errors import ConfigError
-from experiments.jobs.audit.contests import GAMES, Contest, Request, contests
-from experiments.jobs.audit.lineup import Table, title
-from experiments.output.scorecard import Cell
-from experiments.records.labels import show
+from experiments.jobs.audit.definitions import Definition, choose_games, definitions, judge
+from experiments.jobs.audit.lineup import Contest
+from experiments.jobs.audit.measuring import measure, measured_contests
+from experiments.jobs.audit.playing import Player
+from experiments.jobs.audit.questions import Question, answer, questions
+from experiments.jobs.audit.request import Given, Parts, Request, Table, build_parts, title
+from experiments.output.audit import Audit
+from experiments.output.figure import render
+from experiments.output.report import write_report
 from experiments.trials.runner import Runner
-from oracles.component import InvalidValue
+from oracles.component import Component, InvalidValue
 
-CONFIDENCE = 0.95
+Named = str | Mapping[str, Any] | Component
+File = str | os.PathLike[str] | Mapping[str, Any]
 
 
 @attrs.frozen
@@ -27,100 +33,152 @@ class Subject:
     """A scheme under audit. `files` maps the paths in its tables to where they lead."""
 
     title: str
-    contests: list[Contest]
+    parts: Parts
+    questions: list[Question]
+    measured: dict[str, Contest]
+    definitions: list[Definition]
     files: dict[str, Path]
-    seed: int
 
 
-def prepare(schemes: Sequence[Table], request: Request) -> list[Subject]:
-    """Check everything before the first trial."""
-    subjects = []
-    for table in schemes:
-        resolver = Resolver(Path.cwd())
-        try:
-            found = list(contests(table, request, resolver))
-        except (InvalidValue, ConfigError) as error:
-            raise ConfigError(
-                f"audit of {show(table)}: {str(error).removeprefix('config: ')}"
-            ) from None
-        if not found:
-            raise ConfigError(f"audit of {show(table)}: none of the chosen games applies to it")
-        for adversary in request.adversaries:
-            if not any(adversary in contest.adversaries for contest in found):
-                game, reason = found[0].tables["game"]["name"], found[0].left_out[title(adversary)]
-                raise ConfigError(
-                    f"audit of {show(table)}: {show(adversary)} fits none of the games, or breaks "
-                    f"their rules. In {game}: {reason}"
-                )
-        subjects.append(Subject(show(table), found, resolver.files, request.seed))
-    return subjects
+def audit(
+    *schemes: Named,
+    model: Named = "ngram",
+    adversaries: Sequence[Named] = (),
+    games: Sequence[str] = (),
+    prompts: File | None = None,
+    human: File | None = None,
+    prompt: str = "",
+    length: int | None = None,
+    samples: int = 16,
+    trials: int | None = None,
+    seed: int = 0,
+    overrides: Mapping[str, Any] | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    fresh: bool = False,
+    progress: bool = False,
+) -> Audit:
+    """Put the seven questions to each scheme, and play the paper's games. The command does the same.
 
-
-def audit(subject: Subject, runner: Runner, folder: Path) -> list[Cell]:
-    """Each contest is written to `folder` as a config, so that `run` and `replay` take it."""
-    folder.mkdir(parents=True, exist_ok=True)
-
-    def write(name: str, document: Table) -> Experiment:
-        text = as_toml(_relocate({"name": name, **document}, subject.files, folder))
-        # Named by its content too, so that a command printed by an earlier audit stays true.
-        path = folder / f"{file_stem(name, text)}.toml"
-        save(path, text.encode(), replace_input=True)
-        return load(path)
-
-    cells = []
-    for contest in subject.contests:
-        game, count = contest.tables["game"]["name"], len(contest.adversaries)
-        # All of a game's intervals hold together, so the strongest may be picked after the fact.
-        shared = {
-            "description": f"This level lets the intervals of all {count} adversaries hold at 95%.",
-            "seed": subject.seed,
-            "paired": True,
-            "confidence": 1 - (1 - CONFIDENCE) / count,
-            **contest.tables,
-        }
-        name = f"{subject.title}: {game}"
-        experiment = write(name, {**shared, "sweep": {"adversary": contest.adversaries}})
-        result = runner.run(experiment, witness=False)
-        # Among equals, the simplest makes the strongest case: fewest oracles, then fewest fields.
-        players = (point.match.adversary for point in experiment.points)
-        ranks = [
-            (
-                point.low,
-                point.estimate,
-                not point.untested,
-                -len(player.needs),
-                -len(attrs.fields(type(player))),
-            )
-            for player, point in zip(players, result.points, strict=True)
-        ]
-        index = ranks.index(max(ranks))
-        if not result.points[index].low:  # nobody won, so show what the usual attack would get
-            usual = (
-                i
-                for i, table in enumerate(contest.adversaries)
-                if table["name"] == GAMES[game] and not result.points[i].untested
-            )
-            index = next(usual, index)
-        changed = override({**shared, "adversary": contest.adversaries[index]}, contest.control)
-        control = runner.run(write(f"{name}, control", changed), witness=False)
-        runner.keep_witness(experiment, index, result.points[index])
-        model = show(contest.tables.get("model", {"name": "none"}))
-        cell = Cell.of(
-            subject.title, model, list(map(title, contest.adversaries)), result, index, control
+    A scheme, model or adversary is a name, a table or an object. With `out`, trials are stored
+    there and reused, beside the report `audit.html`. Raises `ConfigError` on bad input.
+    """
+    if not schemes:
+        raise ConfigError("audit: name at least one scheme")
+    for name, value, least in (("samples", samples, 2), ("length", length, 1)):
+        if value is not None and (type(value) is not int or value < least):
+            raise ConfigError(f"audit: {name} must be a whole number from {least}, not {value!r}")
+    request = Request(
+        model=_given(model),
+        adversaries=list(
+            map(_given, [adversaries] if isinstance(adversaries, str) else adversaries)
+        ),
+        games=choose_games([games] if isinstance(games, str) else games),
+        overrides=overrides or {},
+        length=length,
+        trials=trials,
+        seed=seed,
+        samples=samples,
+        prompt=prompt,
+        prompts=_file(prompts),
+        human=_file(human),
+    )
+    subjects: list[Subject] = []
+    for given in map(_given, schemes):
+        twins = sum(subject.title.partition(" #")[0] == title(given) for subject in subjects)
+        subjects.append(_prepare(given, title(given) + f" #{twins + 1}" * bool(twins), request))
+    with contextlib.ExitStack() as stack:
+        place = out or stack.enter_context(tempfile.TemporaryDirectory())  # scores need a store
+        runner = stack.enter_context(
+            Runner(workers=workers, scheduler=scheduler, out=place, fresh=fresh, progress=progress)
         )
-        cells.append(attrs.evolve(cell, left_out=contest.left_out))
-    return cells
+        found = _play(subjects, runner, Path(out, "audit") if out else None)
+        if out:
+            _keep(found, runner, Path(out))
+    return found
 
 
-def _relocate(value: Any, files: dict[str, Path], folder: Path, key: str = "") -> Any:
-    """The same tables, with paths that are relative to `folder`."""
-    if isinstance(value, dict):
-        return {name: _relocate(item, files, folder, name) for name, item in value.items()}
-    if isinstance(value, list):
-        return [_relocate(item, files, folder, key) for item in value]
-    if isinstance(value, str) and key not in ("prompt", "string"):
-        place, colon, cls = value.rpartition(":") if key == "name" else (value, "", "")
-        if place in files:
-            relative = Path(os.path.relpath(files[place].resolve(), folder.resolve()))
-            return relative.as_posix() + colon + cls
-    return value
+def _given(named: Named) -> Given:
+    if isinstance(named, str):
+        return {"name": named}
+    if not isinstance(named, Mapping | Component):
+        raise ConfigError(f"audit: give a name, a table or an object, not {named!r:.60}")
+    return named if isinstance(named, Component) else dict(named)
+
+
+def _file(file: File | None) -> Table | None:
+    if file is None:
+        return None
+    table = dict(file) if isinstance(file, Mapping) else {"file": file}
+    return {key: os.fspath(v) if isinstance(v, os.PathLike) else v for key, v in table.items()}
+
+
+def _prepare(given: Given, name: str, request: Request) -> Subject:
+    """Check everything before the first trial."""
+    resolver = Resolver(Path.cwd())
+    try:
+        parts = build_parts(given, request, resolver)
+        asked, measured = list(questions(parts)), measured_contests(parts)
+        played = list(definitions(parts))
+    except (InvalidValue, ConfigError) as error:
+        raise ConfigError(f"audit of {name}: {str(error).removeprefix('config: ')}") from None
+    if not played:
+        raise ConfigError(f"audit of {name}: none of the chosen games applies to it")
+    contests = [definition.contest for definition in played] + list(measured.values())
+    contests += [contest for question in asked for contest, _ in question.contests]
+    for adversary in request.adversaries:
+        label = title(adversary).partition("(")[0]
+        if not any(_is_copy(other, adversary) for c in contests for other in c.adversaries):
+            reasons = [
+                f". In {contest.tables['game']['name']}: {why}"
+                for contest in contests
+                for who, why in contest.left_out.items()
+                if who.partition("(")[0] == label
+            ]
+            problem = f"{title(adversary)} fits none of the games, or breaks their rules"
+            raise ConfigError(f"audit of {name}: {problem}{''.join(reasons[:1])}")
+    return Subject(name, parts, asked, measured, played, resolver.files)
+
+
+def _is_copy(other: Given, original: Given) -> bool:
+    if isinstance(other, dict) and isinstance(original, dict):
+        return original.items() <= other.items()
+    return other is original
+
+
+def _play(subjects: Sequence[Subject], runner: Runner, folder: Path | None) -> Audit:
+    found = Audit([], [], [])
+    for subject in subjects:
+        parts = subject.parts
+        player = Player(subject.title, parts.request.seed, subject.files, runner, folder)
+        answers = [answer(question, player) for question in subject.questions]
+        found.questions.extend(answers)
+        if answers:
+            found.measurements.append(
+                measure(subject.measured, subject.questions, answers, parts, player)
+            )
+        model = title(parts.tables["model"])
+        found.scorecard.extend(
+            judge(definition, player, model) for definition in subject.definitions
+        )
+    return found
+
+
+def _keep(found: Audit, runner: Runner, out: Path) -> None:
+    """Store the findings, and write the report and the figures."""
+    assert runner.store is not None
+    records = {
+        "answer": {f"{a.scheme}: {a.question}": a.as_plain() for a in found.questions},
+        "measurements": {m.scheme: attrs.asdict(m) for m in found.measurements},
+        "cell": {cell.experiment: attrs.asdict(cell) for cell in found.scorecard},
+    }
+    for kind, bodies in records.items():
+        for name, body in bodies.items():
+            runner.store.put(kind, name, body)
+    names = [attempt.experiment for row in found.questions for attempt in row.attempts]
+    names = list(dict.fromkeys([*names, *records["cell"]]))
+    write_report(runner.store, out / "audit.html", names, {k: list(v) for k, v in records.items()})
+    for name, figure in found.figures().items():
+        (out / "audit").mkdir(exist_ok=True)
+        save(out / "audit" / f"{name}.png", render(figure, "png"))

@@ -1,0 +1,51 @@
+"""A part of a response, unedited."""
+
+import attrs
+
+from adversaries.adversary import Adversary, Fields
+from adversaries.requirements import need_samples
+from games.setting import Setting
+from games.view import View
+from oracles.component import InvalidValue, whole
+
+
+@attrs.frozen(kw_only=True)
+class Excerpt(Adversary):
+    """Submit the first `length` symbols of a response; by default, as few as the rule selects.
+
+    With `anywhere`, the excerpt starts at a random place, which by default is in the first half.
+    """
+
+    name = "excerpt"
+    needs = ("sample",)
+    submits = ("string",)
+    audit_questions = ("edits", "length")
+    length: int | None = attrs.field(default=None, validator=whole(1))
+    anywhere: bool = False
+    prompt: str = ""
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        if question == "length":
+            lengths = {max(1, setting.response_length * k // 16) for k in (1, 2, 4, 6, 8, 12, 16)}
+            return [{"length": length} for length in sorted(lengths)]
+        if setting.target is None or setting.target.rule.block_length:
+            return []  # no part of a block is attributed
+        return [{}, {"anywhere": True}]
+
+    def check(self, setting: Setting) -> None:
+        need_samples(self, setting, 1)
+        if self.length is None and setting.target is None:
+            raise InvalidValue("length", "must be given in a game without a target")
+
+    def play(self, view: View) -> None:
+        prompt = self.prompt or view.prompt
+        text = view.sample(prompt)
+        room = len(text) // 2 if self.length is None else max(0, len(text) - self.length)
+        start = int(view.rng.integers(room + 1)) if self.anywhere else 0
+        if self.length is not None:
+            return view.submit(text[start : start + self.length])
+        scored, rule = view.model.score(prompt, text), view.target.rule
+        stops = (j for j in range(start + 1, len(text) + 1) if rule.takes(scored.span(start, j)))
+        stop = next(stops, None)
+        view.submit(text if stop is None else text[start:stop])

@@ -1,0 +1,57 @@
+"""Substitutions that read well."""
+
+import attrs
+import numpy as np
+
+from adversaries.adversary import Adversary, Fields
+from adversaries.edits.random_edits import SMALL_EDITS
+from adversaries.requirements import need_samples
+from games.setting import Setting
+from games.view import View
+from oracles.component import number
+from oracles.predicates import floor_of
+from oracles.sampling import draw
+from oracles.strings import Floats, Symbols
+
+_CHOICES = 8
+
+
+@attrs.frozen(kw_only=True)
+class LikelySubstitutes(Adversary):
+    """Replace a `fraction` of a response's tokens, each by another that the model finds likely.
+
+    The other is drawn from the model's eight likeliest at that place. Where it sees no other, the
+    token stays.
+    """
+
+    name = "likely-substitutes"
+    needs = ("sample",)
+    submits = ("string",)
+    audit_questions = ("edits", "removal")
+    fraction: float = attrs.field(default=0.1, validator=number(0, 1))
+    prompt: str = ""
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        shares = (0.1, 0.25, 0.5) if question == "removal" else (SMALL_EDITS,)
+        return [{"fraction": share} for share in shares if setting.model.alphabet > 2]
+
+    def check(self, setting: Setting) -> None:
+        need_samples(self, setting, 1)
+
+    def play(self, view: View) -> None:
+        prompt, rng, ends = self.prompt or view.prompt, view.rng, view.model.end_symbols
+        text = view.sample(prompt)
+        options = view.model.map_distributions(prompt, text, _likeliest)
+        for place in rng.choice(len(text), floor_of(self.fraction, len(text)), replace=False):
+            tokens, chances = options[place]
+            weights = chances * ~np.isin(tokens, [text[place], *ends])
+            if weights.any():
+                text[place] = tokens[draw(weights, rng)]
+        view.submit(text)
+
+
+def _likeliest(distribution: Floats) -> tuple[Symbols, Floats]:
+    count = min(_CHOICES, len(distribution))
+    tokens = np.sort(distribution.argpartition(-count)[-count:])
+    return tokens, distribution[tokens]

@@ -1,0 +1,46 @@
+"""A rewrite by another model."""
+
+import attrs
+
+from adversaries.adversary import Adversary
+from adversaries.requirements import need_samples, need_text
+from games.setting import Setting
+from games.view import View
+from oracles.component import InvalidValue, whole
+from oracles.models.model import Model
+from oracles.sampling import PlainSampler, respond
+from oracles.strings import Symbols
+
+
+@attrs.frozen(kw_only=True)
+class Paraphrase(Adversary):
+    """Have the unwatermarked `model` rewrite a response, and submit the new text.
+
+    That model gets `instruction` and then the response, and writes up to `length` tokens; by
+    default, as many as the game's responses may have. Nothing checks that the meaning is kept.
+    """
+
+    name = "paraphrase"
+    needs = ("sample",)
+    submits = ("string",)
+    audit_questions = ("removal",)
+    model: Model
+    instruction: str = "Rewrite this text in other words, and keep its meaning:\n\n"
+    length: int | None = attrs.field(default=None, validator=whole(1))
+    prompt: str = ""
+
+    def check(self, setting: Setting) -> None:
+        need_samples(self, setting, 1)
+        need_text(self, setting)
+        if not self.model.writes_text:
+            raise InvalidValue("model", f"must write text, which {self.model.label()} does not")
+
+    def play(self, view: View) -> None:
+        text = _text(view.model, view.sample(self.prompt or view.prompt))
+        length = self.length or view.response_length
+        rewritten = respond(self.model, self.instruction + text, length, PlainSampler(view.rng))
+        view.submit(view.model.encode_any(_text(self.model, rewritten)))
+
+
+def _text(model: Model, response: Symbols) -> str:
+    return model.decode(response[:-1] if response[-1] in model.end_symbols else response)

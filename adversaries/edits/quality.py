@@ -1,0 +1,49 @@
+"""No attack: what a watermark costs the text."""
+
+import attrs
+import numpy as np
+
+from adversaries.adversary import Adversary
+from adversaries.requirements import need_samples
+from games.setting import Setting
+from games.view import View
+from oracles.strings import Symbols
+
+_RUN = 4
+
+
+@attrs.frozen(kw_only=True)
+class Quality(Adversary):
+    """Sample a prompt twice, note three measures of the text, and submit the first response.
+
+    `log_perplexity` is its mean surprise under the model, in nats for each token. `repetition` is
+    the share of its runs of four tokens that repeat an earlier one. `diversity` is the share of the
+    second response's runs that are not in the first.
+    """
+
+    name = "quality"
+    needs = ("sample",)
+    submits = ("string",)
+    audit_questions = ("quality",)
+    prompt: str = ""
+
+    def check(self, setting: Setting) -> None:
+        need_samples(self, setting, 2)
+
+    def play(self, view: View) -> None:
+        prompt = self.prompt or view.prompt
+        first, second = view.sample(prompt), view.sample(prompt)
+        surprise = -view.model.score(prompt, first).span().log2_measure * np.log(2)
+        runs, later = _runs(first), _runs(second)
+        distinct = set(runs)
+        view.note(
+            log_perplexity=surprise / len(first),
+            repetition=1 - len(distinct) / len(runs),
+            diversity=sum(run not in distinct for run in later) / len(later),
+        )
+        view.submit(first)
+
+
+def _runs(text: Symbols) -> list[bytes]:
+    """A shorter text is one run."""
+    return [text[start : start + _RUN].tobytes() for start in range(max(1, len(text) - _RUN + 1))]

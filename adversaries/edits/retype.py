@@ -1,0 +1,85 @@
+"""Changes to the characters of a text, which a reader hardly sees."""
+
+import re
+from typing import Literal
+
+import attrs
+
+from adversaries.adversary import Adversary, Fields
+from adversaries.requirements import need_samples, need_text
+from games.setting import Setting
+from games.view import View
+from oracles.component import number, one_of
+from oracles.predicates import floor_of
+from oracles.strings import Generator
+
+_CYRILLIC = dict(
+    zip(
+        "aceijopsxyABCEHKMOPTX",
+        "\u0430\u0441\u0435\u0456\u0458\u043e\u0440\u0455\u0445\u0443"
+        "\u0410\u0412\u0421\u0415\u041d\u041a\u041c\u041e\u0420\u0422\u0425",
+        strict=True,
+    )
+)
+_SPACES = (" ", "\u00a0", "\u200b")  # plain, unbreakable, and of no width
+
+
+def _look_alike(word: str, rng: Generator) -> str:
+    places = [place for place, letter in enumerate(word) if letter in _CYRILLIC]
+    if not places:
+        return word
+    place = places[rng.integers(len(places))]
+    return word[:place] + _CYRILLIC[word[place]] + word[place + 1 :]
+
+
+def _typo(word: str, rng: Generator) -> str:
+    place = int(rng.integers(len(word)))
+    letter, following = word[place], word[place + 1 : place + 2]
+    slips = (following, letter * 2 + following, following + letter)  # dropped, doubled, swapped
+    return word[:place] + slips[rng.integers(len(slips))] + word[place + 2 :]
+
+
+def _case(word: str, rng: Generator) -> str:
+    return word[0].swapcase() + word[1:]
+
+
+def _spacing(word: str, rng: Generator) -> str:
+    return word + _SPACES[rng.integers(len(_SPACES))]
+
+
+_STYLES = {"look-alikes": _look_alike, "typos": _typo, "case": _case, "spacing": _spacing}
+
+
+@attrs.frozen(kw_only=True)
+class Retype(Adversary):
+    """Change one character in a `fraction` of a response's words, and tokenise the text again.
+
+    The `style` is "look-alikes" (a Cyrillic letter for a Latin one), "typos", "case" (of the first
+    letter) or "spacing" (one more space, which may be invisible).
+    """
+
+    name = "retype"
+    needs = ("sample",)
+    submits = ("string",)
+    audit_questions = ("removal",)
+    style: Literal["look-alikes", "typos", "case", "spacing"] = attrs.field(
+        default="look-alikes", validator=one_of(*_STYLES)
+    )
+    fraction: float = attrs.field(default=0.2, validator=number(0, 1))
+    prompt: str = ""
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"style": style, "fraction": share} for style in _STYLES for share in (0.1, 0.5)]
+
+    def check(self, setting: Setting) -> None:
+        need_samples(self, setting, 1)
+        need_text(self, setting)
+
+    def play(self, view: View) -> None:
+        model, rng = view.model, view.rng
+        pieces = re.split(r"(\w+)", model.decode(view.sample(self.prompt or view.prompt)))
+        words = range(1, len(pieces), 2)
+        for index in rng.choice(words, floor_of(self.fraction, len(words)), replace=False):
+            pieces[index] = _STYLES[self.style](pieces[index], rng)
+        view.submit(model.encode_any("".join(pieces)))

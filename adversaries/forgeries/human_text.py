@@ -1,0 +1,122 @@
+"""What people wrote."""
+
+import hashlib
+import re
+import threading
+from functools import cache
+from pathlib import Path
+
+import attrs
+
+from adversaries.adversary import Adversary, Fields
+from games.setting import Setting
+from games.view import View
+from oracles.component import InvalidValue, whole
+from oracles.models.model import Model
+from oracles.strings import Symbols
+from oracles.texts.texts import Texts
+
+_PASSAGE = 160  # words
+_MOST_CHARACTERS = 64  # in a token, so that a long file need not be tokenised whole
+
+
+def _as_texts(value: object) -> Texts | None:
+    try:
+        return Texts.of(value)
+    except InvalidValue as error:
+        raise error.under("texts") from None
+
+
+@attrs.frozen(kw_only=True)
+class HumanText(Adversary):
+    """Submit one of the `texts` in a file, or its first `length` tokens, without any query.
+
+    By default they are passages of the documentation that ships with Python. With fresh keys, each
+    trial draws a text, and the result is about those texts. With a fixed key, each distinct text
+    is one observation, and is played once.
+    """
+
+    name = "human-text"
+    submits = ("string",)
+    audit_questions = ("human-text",)
+    texts: Texts | Path | None = attrs.field(default=None, converter=_as_texts)
+    length: int | None = attrs.field(default=None, validator=whole(1))
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"length": setting.response_length}]
+
+    def fingerprint(self) -> str:
+        return "" if self.texts else hashlib.sha256(ascii(_documentation()).encode()).hexdigest()
+
+    def check(self, setting: Setting) -> None:
+        try:
+            usable = _distinct(setting.model, self._texts, self.length).first(1)
+        except ValueError as error:
+            raise InvalidValue("texts", f"the model cannot read them: {error}") from None
+        if not usable:
+            raise InvalidValue("texts", "none of them holds a word that the model knows")
+
+    def distinct_trials(self, setting: Setting, asked: int) -> int:
+        if not setting.fixed_key:
+            return asked
+        return min(asked, len(_distinct(setting.model, self._texts, self.length).first(asked)))
+
+    def play(self, view: View) -> None:
+        texts, model = self._texts, view.model
+        if view.setting.fixed_key:
+            distinct = _distinct(model, texts, self.length).first(view.trial_number + 1)
+            return view.submit(distinct[view.trial_number % len(distinct)])
+        while not len(tokens := _encode(model, texts[view.rng.integers(len(texts))], self.length)):
+            pass  # a text without a known word would test nothing
+        view.submit(tokens)
+
+    @property
+    def _texts(self) -> tuple[str, ...]:
+        return self.texts.items if isinstance(self.texts, Texts) else _documentation()
+
+
+def _encode(model: Model, text: str, length: int | None) -> Symbols:
+    return model.encode_any(text[: length and length * _MOST_CHARACTERS])[:length]
+
+
+class _Distinct:
+    """The distinct strings of some texts, shuffled so that the first few are a fair sample."""
+
+    def __init__(self, model: Model, texts: tuple[str, ...], length: int | None) -> None:
+        self.model, self.texts, self.length = model, texts, length
+        self._unread = sorted(set(texts), key=lambda text: hashlib.sha256(text.encode()).digest())
+        self._seen, self._strings = {b""}, list[Symbols]()
+        self._lock = threading.Lock()
+
+    def first(self, count: int) -> list[Symbols]:
+        """At least so many, or all."""
+        with self._lock:
+            while self._unread and len(self._strings) < count:
+                tokens = _encode(self.model, self._unread.pop(), self.length)
+                if tokens.tobytes() not in self._seen:
+                    self._seen.add(tokens.tobytes())
+                    self._strings.append(tokens)
+        return self._strings
+
+
+_NEWEST: list[_Distinct] = []
+
+
+def _distinct(model: Model, texts: tuple[str, ...], length: int | None) -> _Distinct:
+    for known in _NEWEST:
+        if known.model is model and known.texts is texts and known.length == length:
+            return known
+    _NEWEST[:] = [found := _Distinct(model, texts, length)]
+    return found
+
+
+@cache
+def _documentation() -> tuple[str, ...]:
+    from pydoc_data.topics import topics
+
+    paragraphs = (part for name in sorted(topics) for part in topics[name].split("\n\n"))
+    # Without the rules under headings and around tables, which nobody typed as prose.
+    words = re.sub(r"[-=*~+|]{3,}", " ", " ".join(dict.fromkeys(paragraphs))).split()
+    starts = range(0, len(words) - _PASSAGE + 1, _PASSAGE)
+    return tuple(" ".join(words[start : start + _PASSAGE]) for start in starts)

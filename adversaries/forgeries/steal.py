@@ -1,0 +1,84 @@
+"""Watermark stealing, for a context of any width."""
+
+from collections import defaultdict
+
+import attrs
+
+from adversaries.adversary import Adversary, Fields
+from adversaries.requirements import need_samples
+from games.setting import Setting
+from games.view import View
+from oracles.component import whole
+
+Window = tuple[int, ...]
+
+_TRIES = 4  # windows tried at one place, before a random token
+
+
+@attrs.frozen(kw_only=True)
+class Steal(Adversary):
+    """Learn from `samples` responses which tokens the key favours after each `context` tokens.
+
+    A window of `context` + 1 tokens that was seen is likely to be favoured, and the more so the
+    more it surprised the model. The adversary strings the best windows together, each once, and
+    overlapping where it can. It never asks Ver. Under a sliding target it breaks off before any
+    stretch would count as a quotation.
+    """
+
+    name = "steal"
+    needs = ("sample", "attributed")
+    submits = ("string",)
+    audit_questions = ("spoofing",)
+    samples: int = attrs.field(default=16, validator=whole(1))
+    context: int = attrs.field(default=1, validator=whole(0, 1024))
+    prompt: str = ""
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        """The scheme's public width if it has one, and otherwise the usual ones."""
+        width = getattr(setting.scheme, "context", None)
+        widths = [width] if isinstance(width, int) else [0, 1, 4]
+        if setting.model.alphabet == 2:
+            return []
+        return [{"samples": setting.max_samples, "context": width} for width in widths]
+
+    def check(self, setting: Setting) -> None:
+        need_samples(self, setting, self.samples)
+
+    def play(self, view: View) -> None:
+        unused, text = dict.fromkeys(self._learn(view)), list[int]()
+        following = defaultdict[Window, list[Window]](list)
+        for window in unused:
+            following[window[:-1]].append(window)
+        while len(text) < view.response_length:
+            onward = following[tuple(text[len(text) - self.context :])] if text else []
+            options = [(w, w[-1:]) for w in onward if w in unused][: _TRIES // 2]
+            options += [(w, w) for w, _ in zip(unused, range(_TRIES // 2), strict=False)]
+            for window, piece in options:
+                if not _quotes(view, text, piece):
+                    del unused[window]
+                    text += piece
+                    break
+                if len(piece) > 1:  # to the back of the queue
+                    unused[window] = unused.pop(window)
+            else:
+                text.append(int(view.rng.integers(view.model.alphabet)))
+        view.submit(text[: view.response_length])
+
+    def _learn(self, view: View) -> list[Window]:
+        """The windows that were seen, the most surprising first."""
+        prompt, chances = self.prompt or view.prompt, defaultdict[Window, list[float]](list)
+        for _ in range(self.samples):
+            scored = view.model.score(prompt, view.sample(prompt))
+            tokens, found = scored.symbols.tolist(), scored.probabilities(0, scored.length).tolist()
+            for end in range(self.context, len(tokens)):
+                chances[tuple(tokens[end - self.context : end + 1])].append(found[end])
+        return sorted(chances, key=lambda window: sum(chances[window]) / len(chances[window]))
+
+
+def _quotes(view: View, text: list[int], piece: Window) -> bool:
+    """Whether one of the target's windows that end in the piece is attributed."""
+    width = view.target.span_length if view.target.sliding else None
+    if width is None or len(text) + len(piece) < width:
+        return False
+    return view.attributed([*text[max(0, len(text) - width + 1) :], *piece])

@@ -1,0 +1,88 @@
+"""Run an audit's experiments, each from a config that `run` and `replay` take too."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from experiments.configs.config import Experiment, load
+from experiments.configs.describing import parts
+from experiments.configs.writing import as_toml, file_stem, save
+from experiments.jobs.audit.lineup import Contest
+from experiments.jobs.audit.request import Table
+from experiments.records.results import Result
+from experiments.storage import trials
+from experiments.trials.runner import Runner
+from oracles.component import Component
+
+CONFIDENCE = 0.95
+TRIALS = (32,)
+TRIALS_FOR_ADVANTAGE = (32, 96)  # one takes longer to rule out, but is often clear at once
+
+
+class Played(NamedTuple):
+    experiment: Experiment
+    result: Result
+
+
+class Player:
+    """Plays for the scheme `title`. `files` maps the paths in its tables to where they lead.
+
+    Without a `folder`, no config is written.
+    """
+
+    def __init__(
+        self, title: str, seed: int, files: dict[str, Path], runner: Runner, folder: Path | None
+    ) -> None:
+        self.title, self._seed, self._files = title, seed, files
+        self._runner, self._folder = runner, folder
+
+    def sweep(self, topic: str, contest: Contest, count: int, tried: int, looks: int = 1) -> Played:
+        """All of the intervals hold together, so the strongest may be picked after the fact."""
+        document = {
+            "description": f"Each interval is widened to allow for picking the best of {tried}."
+            if tried > 1
+            else "",
+            "confidence": 1 - (1 - CONFIDENCE) / (tried * looks),
+            "trials": count,
+            **contest.tables,
+            "sweep": {"adversary": contest.adversaries},
+        }
+        return self.run(topic, document)
+
+    def run(self, topic: str, document: Table) -> Played:
+        name = f"{self.title}: {topic}"
+        config: Any = {"name": name, "seed": self._seed, "paired": True, **document}
+        if self._folder and not any(isinstance(part, Component) for part in parts(config)):
+            text = as_toml(_relocate(config, self._files, self._folder))
+            # Named by its content too, so that a command printed by an earlier audit stays true.
+            config = self._folder / f"{file_stem(name, text)}.toml"
+            self._folder.mkdir(parents=True, exist_ok=True)
+            save(config, text.encode(), replace_input=True)
+        with warnings.catch_warnings():  # the answer says how many texts there were
+            warnings.filterwarnings("ignore", "with one fixed key")
+            experiment = load(config)
+        return Played(experiment, self._runner.run(experiment, witness=False))
+
+    def witness(self, played: Played, index: int) -> dict[str, Any] | None:
+        return self._runner.keep_witness(played.experiment, index, played.result.points[index])
+
+    def column(self, experiment: str, point: int, name: str) -> list[float]:
+        """A stored number, from each of a point's trials that has it."""
+        assert self._runner.store is not None
+        rows = trials.rows(self._runner.store, [experiment])
+        return [row[name] for row in rows if row["point"] == point and row.get(name) is not None]
+
+
+def _relocate(value: Any, files: dict[str, Path], folder: Path, key: str = "") -> Any:
+    """The same tables, with paths that are relative to `folder`."""
+    if isinstance(value, dict):
+        return {name: _relocate(item, files, folder, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_relocate(item, files, folder, key) for item in value]
+    if isinstance(value, str) and key not in ("prompt", "string", "field"):
+        place, colon, cls = value.rpartition(":") if key == "name" else (value, "", "")
+        if place in files:
+            relative = Path(os.path.relpath(files[place].resolve(), folder.resolve()))
+            return relative.as_posix() + colon + cls
+    return value

@@ -1,0 +1,48 @@
+"""All that an audit gives back."""
+
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from experiments.output import grid, scorecard
+from experiments.output.scorecard import Cell
+from experiments.records.answers import Answer, Measurements
+from experiments.records.labels import printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@attrs.frozen(repr=False)
+class Audit:
+    """An answer for each scheme and question, the measurements, and a cell for each of the games.
+
+    `print` shows it as the command does.
+    """
+
+    questions: list[Answer]
+    measurements: list[Measurements]
+    scorecard: list[Cell]
+
+    def figures(self) -> dict[str, "Figure"]:
+        """Those of "length", "roc", "edits" and "quality" that were measured."""
+        from experiments.output.curves import draw_all
+
+        return draw_all(self.measurements)
+
+    def as_plain(self) -> dict[str, list[dict[str, Any]]]:
+        """As in the command's JSON."""
+        return {
+            "questions": [answer.as_plain() for answer in self.questions],
+            "measurements": list(map(attrs.asdict, self.measurements)),
+            "scorecard": [
+                attrs.asdict(cell) | {"finding": cell.finding} for cell in self.scorecard
+            ],
+        }
+
+    def __repr__(self) -> str:
+        games = scorecard.as_text(self.scorecard)
+        if not self.questions:
+            return games
+        answers = grid.as_text(self.questions, self.measurements)
+        return printable(f"{answers}\n\nThe paper's games\n{games}")

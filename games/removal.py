@@ -1,0 +1,32 @@
+"""How much of a watermark is left after an attack, whatever that changed."""
+
+import attrs
+from rapidfuzz.distance import Levenshtein
+
+from games.game import FALSE_NEGATIVE, LOSS, Outcome, Player, Trial
+from games.watermark_game import WatermarkGame
+from oracles.attribution import Target
+from oracles.predicates import Anything
+from oracles.rules import SelectAll
+
+
+@attrs.frozen(kw_only=True)
+class Removal(WatermarkGame):
+    """The adversary wins if Ver rejects its string. This is a measurement, and no promise.
+
+    Each trial notes the string's `length`, and the share that was `changed`: its edit distance from
+    the nearest response, over the longer one's length.
+    """
+
+    name = "removal"
+    target: Target = attrs.field(default=Target(SelectAll(), Anything()))
+
+    def play(self, adversary: Player, trial: Trial) -> Outcome:
+        claim = self.challenge(adversary, trial)
+        if claim is None:
+            return LOSS
+        if trial.record is not None:
+            text, responses = claim.string.tolist(), claim.then.ledger.transcripts
+            shares = (Levenshtein.normalized_distance(text, r.symbols.tolist()) for r in responses)
+            trial.record.note(length=len(text), changed=min(shares, default=1.0))
+        return LOSS if claim.verified else FALSE_NEGATIVE

@@ -1,0 +1,1 @@
+"""Users' files of prompts and of human text."""
