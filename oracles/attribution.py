@@ -19,18 +19,23 @@ class Target:
     """An attribution mechanism: the spans that `rule` selects, expanded by `predicate`.
 
     With `sliding`, a longer candidate is also attributed if any of its windows is. A window has the
-    length that a built-in block rule selects; for any other rule, give it as `window`.
+    length that a built-in block rule selects; for any other rule, give it as `window`. That is
+    then the length that adversaries submit. With `passage` instead, they submit whole responses.
     """
 
     rule: Rule
     predicate: Predicate = attrs.field(default=Exact())
     sliding: bool = False
     window: int | None = attrs.field(default=None, validator=whole(1))
+    passage: int | None = attrs.field(default=None, validator=whole(1))
 
     def __attrs_post_init__(self) -> None:
-        if self.window is not None and not self.sliding:
-            raise InvalidValue("window", "has no effect without sliding = true")
-        if self.sliding and self.span_length is None:
+        for key in ("window", "passage"):
+            if getattr(self, key) is not None and not self.sliding:
+                raise InvalidValue(key, "has no effect without sliding = true")
+        if self.window and self.passage:
+            raise InvalidValue("passage", "cannot be given with a window")
+        if self.sliding and self.window_length is None:
             raise InvalidValue(
                 "window", f'missing key: rule "{self.rule.label()}" has no fixed length'
             )
@@ -57,6 +62,11 @@ class Target:
     def span_length(self) -> int | None:
         """The length of the candidates that this target is about, if it has one."""
         return self.window or (self.shape.length if self.shape else None)
+
+    @property
+    def window_length(self) -> int | None:
+        """The length of the windows that it slides over a candidate, if it does."""
+        return (self.passage or self.span_length) if self.sliding else None
 
     def attributes(self, candidate: object, ledger: Ledger | Snapshot) -> bool:
         """Attr_t(zeta): whether the candidate is close to a span that was selected by then."""
@@ -107,5 +117,5 @@ class Target:
 
     def _widths(self, candidate: Symbols) -> list[int]:
         """The lengths of the pieces that are held against the ledger: windows, and the whole."""
-        window = self.span_length if self.sliding else None
+        window = self.window_length
         return [window, len(candidate)] if window and len(candidate) > window else [len(candidate)]

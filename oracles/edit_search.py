@@ -3,11 +3,15 @@
 There are cubically many triples of a window, a start and an end. But moving a start or an end by
 one changes the edit distance by at most one, and moving the window by at most two. So the distance
 at the middle of a box of triples bounds all the others, and most boxes are ruled out whole.
+
+With k edits, one of a window's k + 1 pieces is in the span unchanged. So for a small k, only the
+boxes around such pieces are searched.
 """
 
 import heapq
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +25,8 @@ from oracles.transcript import Span, Transcript
 
 Ends = tuple[int, int]
 """The least and the greatest of a range."""
+
+_FEW_EDITS, _SHORTEST_PIECE, _MOST_WINDOWS, _MOST_BOXES = 3, 3, 2048, 512
 
 
 class Found(NamedTuple):
@@ -72,20 +78,17 @@ class EditSearch:
 
     def _renumber(self, string: Symbols) -> "array[int]":
         """Small numbers are compared faster. All that the candidate lacks become one."""
-        numbers = np.where(
-            np.isin(string, self._symbols), self._symbols.searchsorted(string) + 1, 0
-        )
+        below = self._symbols.searchsorted(string)
+        numbers = (below + 1) * (self._symbols.searchsorted(string, "right") > below)
         return array("I", numbers.astype(np.uintc).tobytes())
 
     def find(self, *, nearest: bool) -> Found | None:
         """Any match; or the `nearest`, then of the earliest window, then the shortest and first."""
         heap = [
             box
-            for rank, width in enumerate(self._widths)
-            for response, (_, size) in enumerate(self._responses)
-            for box in self._fitted(
-                0, rank, (0, len(self._candidate) - width), response, (0, size), (0, size)
-            )
+            for rank in range(len(self._widths))
+            for response in range(len(self._responses))
+            for box in self._first_boxes(rank, response)
         ]
         heapq.heapify(heap)
         while heap:
@@ -113,6 +116,39 @@ class EditSearch:
             for part in self._halves(box) if reach else [box]:
                 heapq.heappush(heap, part)
         return None
+
+    def _first_boxes(self, rank: int, response: int) -> list[_Box]:
+        last, size = len(self._candidate) - self._widths[rank], len(self._texts[response])
+        edits = self._allowed(self._lengths[rank][1])
+        piece = self._widths[rank] // (edits + 1)
+        if edits <= _FEW_EDITS and piece >= _SHORTEST_PIECE and last < _MOST_WINDOWS:
+            anchors = list(islice(self._anchors(last, response, edits, piece), _MOST_BOXES))
+            if len(anchors) < _MOST_BOXES:
+                return [
+                    box
+                    for offset, start in set(anchors)
+                    for box in self._fitted(
+                        0,
+                        rank,
+                        (offset, offset),
+                        response,
+                        (max(0, start - edits), start + edits),
+                        (0, size),
+                    )
+                ]
+        return list(self._fitted(0, rank, (0, last), response, (0, size), (0, size)))
+
+    def _anchors(self, last: int, response: int, edits: int, piece: int) -> Iterator[Ends]:
+        """Each window that has a piece in the response, with where it would start there."""
+        text, candidate = self._texts[response].tobytes(), self._candidate.tobytes()
+        size = self._candidate.itemsize
+        for lead in range(0, (edits + 1) * piece, piece):
+            for offset in range(last + 1):
+                wanted = candidate[(offset + lead) * size : (offset + lead + piece) * size]
+                place = -1
+                while (place := text.find(wanted, place + 1)) >= 0:
+                    if not place % size:
+                        yield offset, place // size - lead
 
     def _allowed(self, length: int) -> int:
         return self._predicate.edits(length) or 0

@@ -46,12 +46,14 @@ class Steal(Adversary):
         need_samples(self, setting, self.samples)
 
     def play(self, view: View) -> None:
-        unused, text = dict.fromkeys(self._learn(view)), list[int]()
+        unused, alphabet = dict.fromkeys(self._learn(view)), view.model.alphabet
+        # A text that opened with a real run could be a quotation before its first window is full.
+        text = [int(view.rng.integers(alphabet))]
         following = defaultdict[Window, list[Window]](list)
         for window in unused:
             following[window[:-1]].append(window)
         while len(text) < view.response_length:
-            onward = following[tuple(text[len(text) - self.context :])] if text else []
+            onward = following[tuple(text[len(text) - self.context :])]
             options = [(w, w[-1:]) for w in onward if w in unused][: _TRIES // 2]
             options += [(w, w) for w, _ in zip(unused, range(_TRIES // 2), strict=False)]
             for window, piece in options:
@@ -62,7 +64,7 @@ class Steal(Adversary):
                 if len(piece) > 1:  # to the back of the queue
                     unused[window] = unused.pop(window)
             else:
-                text.append(int(view.rng.integers(view.model.alphabet)))
+                text.append(int(view.rng.integers(alphabet)))
         view.submit(text[: view.response_length])
 
     def _learn(self, view: View) -> list[Window]:
@@ -78,7 +80,7 @@ class Steal(Adversary):
 
 def _quotes(view: View, text: list[int], piece: Window) -> bool:
     """Whether one of the target's windows that end in the piece is attributed."""
-    width = view.target.span_length if view.target.sliding else None
+    width = view.target.window_length
     if width is None or len(text) + len(piece) < width:
         return False
     return view.attributed([*text[max(0, len(text) - width + 1) :], *piece])

@@ -7,7 +7,7 @@ from functools import lru_cache
 import attrs
 import numpy as np
 
-from adversaries.adversary import Adversary
+from adversaries.adversary import Adversary, Fields
 from adversaries.requirements import need_samples
 from games.setting import Setting
 from games.view import View
@@ -37,6 +37,12 @@ class EdgeOfInclusion(Adversary):
     lead: int = attrs.field(default=1, validator=whole(1))
     prompt: str = ""
     queries: int = attrs.field(default=1, validator=whole(1))
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        """Against a verifier, only if a response can be read in parts or its bits be guessed."""
+        has_edge = setting.step < setting.response_length or setting.model.alphabet == 2
+        return [{}] if has_edge or setting.scheme is None else []
 
     def check(self, setting: Setting) -> None:
         need_samples(self, setting, self.queries)

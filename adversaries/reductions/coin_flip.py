@@ -6,6 +6,7 @@ from typing import Any, cast
 import attrs
 
 from adversaries.adversary import Adversary, Fields, check_fit
+from adversaries.planting.edge_of_inclusion import EdgeOfInclusion
 from games.setting import Setting
 from games.view import View
 
@@ -23,7 +24,8 @@ class CoinFlip(Adversary):
 
     @classmethod
     def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
-        return [{"inner": {"name": "edge-of-inclusion"}}]
+        copies = EdgeOfInclusion.audit_fields(question, setting) if setting.scheme else []
+        return [{"inner": {"name": EdgeOfInclusion.name, **fields}} for fields in copies]
 
     def check(self, setting: Setting) -> None:
         check_fit(self.inner, setting, "inner")

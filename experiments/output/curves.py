@@ -43,8 +43,8 @@ def _rates(axes: Axes, rows: Sequence[dict[str, Any]], x: str, index: int, label
     rows, pen = sorted(rows, key=lambda row: row[x]), _pen(index)
     along, rates = [row[x] for row in rows], [row["detected"] / row["trials"] for row in rows]
     axes.plot(along, rates, ms=4.5, lw=1, label=short(label, 40), **pen)
-    ends = ([row[end] for row in rows] for end in ("low", "high"))
-    axes.vlines(along, *ends, color=pen["color"], lw=1.2, alpha=0.5)
+    low, high = ([row[end] for row in rows] for end in ("low", "high"))
+    axes.vlines(along, low, high, color=pen["color"], lw=1.2, alpha=0.5)
 
 
 def _legend(figure: Figure, axes: Sequence[Axes]) -> Figure:

@@ -8,10 +8,10 @@ from experiments.output import table
 from experiments.records.answers import QUALITIES, QUESTIONS, Answer, Attempt, Measurements
 
 NOTES = (
-    "Each rate is that of the strongest attack, and its bound holds at 95%, allowing for that choice. "
-    '"Broken" means surely above the allowed rate. "Held" means not shown to be above it, and surely '
-    "below the bound, against these attacks only. Text that holds a passage which the model really "
-    "wrote, even a short or lightly edited one, is a quotation and never counts as forged.",
+    "Each rate is that of the strongest attack, and its bound holds at 95%, allowing for that "
+    'choice. "Broken" means surely above the allowed rate. "Held" means not shown to be above it, '
+    "and surely below the bound, against these attacks only. Text that holds a passage which the "
+    "model really wrote, even a short or lightly edited one, is a quotation and never a forgery.",
 )
 _SHOWN = 360  # characters of a witness in the terminal
 
@@ -72,7 +72,7 @@ def about_keys(answer: Answer, measurements: Sequence[Measurements]) -> str:
         return ""
     if own.fixed_key:
         return "That is under your one key, with each distinct text as one observation."
-    words = "That is an average over fresh keys, on texts drawn from your collection."
+    words = "That is an average over fresh keys, and is about these texts alone."
     if worst := own.worst_key:
         words += (
             f" The worst of {worst['keys']} single keys flagged {worst['flagged']:,} of "

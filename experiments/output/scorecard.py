@@ -95,6 +95,7 @@ def _usual_kind(point: Estimate) -> str | None:
 
 def _target(target: dict[str, Any]) -> str:
     sliding = ", sliding" if target.get("sliding") else ""
+    sliding += f" by passages of {target['passage']}" if target.get("passage") else ""
     return f"{show(target['rule'])} + {show(target['predicate'])}{sliding}"
 
 
@@ -152,14 +153,18 @@ def left_out(cells: Sequence[Cell]) -> list[str]:
     """A line for each reason why adversaries sat games out, with the games."""
     places: dict[tuple[str, str], list[str]] = {}
     other_kind = False
-    several = len({cell.scheme for cell in cells}) > 1
     for cell in cells:
         for adversary, reason in cell.left_out.items():
             if reason.startswith("it submits"):
                 other_kind = True
                 continue
             reason = reason.replace(f"which {cell.game} lacks", "which the game lacks")
-            where = f"{cell.game} on {cell.scheme}" if several else cell.game
+            where = cell.game
+            same_game = (other for other in cells if other.game == cell.game)
+            if any(
+                other.left_out.get(adversary) != cell.left_out[adversary] for other in same_game
+            ):
+                where += f" on {cell.scheme}"
             places.setdefault((adversary.partition("(")[0], reason), []).append(where)
     groups: dict[tuple[str, str], list[str]] = {}
     for (adversary, reason), games in places.items():

@@ -98,7 +98,8 @@ class Answer:
     @classmethod
     def from_plain(cls, data: dict[str, Any]) -> "Answer":
         fields = {name: data[name] for name in attrs.fields_dict(cls)}
-        return cls(**fields | {"attempts": [Attempt(**entry) for entry in data["attempts"]]})
+        fields["attempts"] = [Attempt(**entry) for entry in data["attempts"]]
+        return cls(**fields)
 
     @property
     def grade(self) -> str:

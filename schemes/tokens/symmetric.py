@@ -53,7 +53,7 @@ class SymmetricScheme(Scheme):
 
 
 # For a subclass with an `__init__` of its own, which sets neither.
-SymmetricScheme.key_file = SymmetricScheme._fixed_key = None  # type: ignore[misc]
+SymmetricScheme.key_file = SymmetricScheme._fixed_key = None
 
 
 @attrs.frozen

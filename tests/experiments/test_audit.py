@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from scipy import stats
 
 from experiments import run
 from experiments.configs.catalogue import bundled
@@ -36,7 +37,8 @@ def test_the_audit_finds_what_is_known_about_undetectability(cli):
     assert "repeat" in gumbel
     assert cells["gumbel", "undetectability"]["adversary"] == "repeat"
     assert seeded == coded == set()
-    assert all(cell["control"]["low"] == 0 for cell in cells.values())
+    controls = sum(cell["control"]["wins"] for cell in cells.values())
+    assert stats.binomtest(controls, 80).pvalue > 1e-6
 
 
 def test_the_audit_spoofs_the_green_list_and_gives_a_witness(cli):
@@ -44,7 +46,7 @@ def test_the_audit_spoofs_the_green_list_and_gives_a_witness(cli):
         "green-list", "soundness"
     ]
     best = cell["strongest"]
-    assert cell["adversary"].startswith("spoof")
+    assert "steal" in winners(cell)
     assert (cell["finding"], cell["control"]["wins"]) == ("wins", 0)
     assert best["low"] == pytest.approx(
         clopper_pearson(best["wins"], 10, 1 - 0.05 / cell["tried"])[0]
@@ -101,6 +103,10 @@ def test_several_schemes_give_one_table(cli):
         (["gumbel", "--trials=1e30"], "trials: must be at most"),
         (["gumbel", "--seed=-1"], "seed: must be at least"),
         (["gumbel", "--trials=0"], "trials: must be at least 1"),
+        (["gumbel", "--fail-on=spofing"], 'did you mean "spoofing"?'),
+        (["gumbel", "--fail-on=edits", "--game=soundness"], "not asked without --game robustness"),
+        (["gumbel", "--prompts=none.txt"], "--prompts.file: there is no file"),
+        (["gumbel", "--human=."], "holds no text"),
         (["{ name = "], "not valid TOML"),
         (["gumbel", "--model=transformers", "--set=model.source=x"], "pip install '.[llm]'"),
         (["synthid-text"], "pip install '.[llm]'"),

@@ -79,3 +79,25 @@ def test_the_number_of_distances_hardly_grows_with_the_length(monkeypatch, paste
             == pasted
         )
     assert calls[1] < 2 * calls[0]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_short_windows_with_few_edits_agree_with_trying_all(seed):
+    rng = np.random.default_rng(seed)
+    radius, window, alphabet = seed % 3, 9 + seed % 4, 3 + seed % 5
+    oracle = o.SamplingOracle(o.Uniform(alphabet), 30, lambda _: o.PlainSampler(rng))
+    texts = [(oracle.open(""), oracle.extend(30))[1].tolist() for _ in range(2)]
+    start = rng.integers(30 - window)
+    quote = texts[1][start : start + window + 1]
+    for place in rng.choice(window - 3, radius + seed % 2, replace=False):
+        quote[place : place + rng.integers(2)] = rng.integers(
+            alphabet, size=rng.integers(2)
+        ).tolist()
+    candidate = [*rng.integers(alphabet, size=4).tolist(), *quote, 0]
+    pieces = [candidate, *(candidate[k : k + window] for k in range(len(candidate) - window + 1))]
+    spans = [text[i:j] for text in texts for i in range(30) for j in range(i + 1, 31)]
+    nearest = min(Levenshtein.distance(piece, span) for piece in pieces for span in spans)
+    target = o.Target(o.SelectAll(), o.Edit(radius), sliding=True, window=window)
+    assert target.attributes(candidate, oracle.ledger) == (nearest <= radius)
+    if nearest <= radius:
+        assert target.explain(candidate, oracle.ledger).distance == nearest

@@ -35,5 +35,5 @@ def envelopes(scheme: Scheme, model: o.Model, length: int) -> tuple[o.Target, o.
     passage = min(length, max(8, math.ceil(64 / math.log2(model.alphabet))))
     return (
         o.Target(o.PathMeasure(length), o.Edit(fraction=0.1), sliding=True, window=length),
-        o.Target(o.SelectAll(), o.Edit(passage // 8), sliding=True, window=passage),
+        o.Target(o.SelectAll(), o.Edit(passage // 8), sliding=True, passage=passage),
     )

@@ -63,6 +63,11 @@ def definitions(parts: Parts) -> Iterator[Definition]:
                     "it cannot win on this model and target" if is_attack else "it only measures"
                 )
                 unfit[title(entrant.given)] = reason
+            elif asked and "scheme" not in tables:
+                copies, unfit[title(entrant.given)] = (
+                    [],
+                    "it attacks a watermark, and there is none",
+                )
             candidates += copies
             users += copies if entrant.is_users else []
         found = contest(tables, candidates, users)
@@ -140,7 +145,7 @@ def _games(parts: Parts) -> dict[str, tuple[Table, Table]]:
         return games
     if isinstance(scheme, CodedScheme) and "prc" in given:
         n, ball = scheme.prc.n, {"name": "hamming", "radius": scheme.working_radius}
-        target = {"rule": {"name": "block", "n": n}, "predicate": ball}
+        target: Table = {"rule": {"name": "block", "n": n}, "predicate": ball}
         if scheme.candidate_length != n:
             halves = {"name": "halves", "first": {"name": "exact"}, "second": ball}
             target = {"rule": {"name": "block-pair", "n": n}, "predicate": halves}

@@ -49,6 +49,7 @@ class Entrant:
 
 def entrants(parts: Parts) -> Iterator[Entrant]:
     for name, cls in built_in("adversary").items():
+        assert issubclass(cls, Adversary)
         yield Entrant(cls, {"name": name}, is_users=False)
     for given, adversary in parts.own_adversaries:
         yield Entrant(type(adversary), given, is_users=True)

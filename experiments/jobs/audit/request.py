@@ -44,7 +44,7 @@ class Request:
 
 @attrs.frozen(kw_only=True)
 class Parts:
-    """`tables` has the model, the scheme, the `target` and the `upper` one as a config gives them."""
+    """`tables` has the model, the scheme and the two targets, as a config gives them."""
 
     request: Request
     tables: Table

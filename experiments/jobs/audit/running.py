@@ -59,7 +59,7 @@ def audit(
     fresh: bool = False,
     progress: bool = False,
 ) -> Audit:
-    """Put the seven questions to each scheme, and play the paper's games. The command does the same.
+    """Put the seven questions to each scheme and play the paper's games, as the command does.
 
     A scheme, model or adversary is a name, a table or an object. With `out`, trials are stored
     there and reused, beside the report `audit.html`. Raises `ConfigError` on bad input.
