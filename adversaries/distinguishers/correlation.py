@@ -3,8 +3,7 @@
 import attrs
 import numpy as np
 
-from adversaries.adversary import Fields
-from adversaries.distinguishers.distinguisher import LEVEL, Distinguisher
+from adversaries.distinguishers.distinguisher import LEVEL, ManySamples
 from games.setting import Setting
 from games.view import View
 from oracles.component import InvalidValue, whole
@@ -14,23 +13,14 @@ _ROWS = 512  # positions compared with all later ones at a time
 
 
 @attrs.frozen(kw_only=True)
-class Correlation(Distinguisher):
+class Correlation(ManySamples):
     """Say "watermarked" if two positions of the first block move together over `samples` responses.
 
     That finds equal generator rows. On any plain model it errs with a chance of at most 1e-6.
     """
 
     name = "correlation"
-    audit_questions = ("noticed",)
     samples: int = attrs.field(default=128, validator=whole(2))
-
-    @classmethod
-    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
-        return [{"samples": setting.max_samples}]
-
-    @property
-    def queries(self) -> int:
-        return self.samples
 
     def check(self, setting: Setting) -> None:
         super().check(setting)

@@ -1,11 +1,12 @@
 """What the distinguishers that only look at samples share."""
 
 from abc import abstractmethod
+from typing import ClassVar
 
 import attrs
 import numpy as np
 
-from adversaries.adversary import Adversary
+from adversaries.adversary import Adversary, Fields
 from adversaries.requirements import need_samples
 from games.setting import Setting
 from games.view import View
@@ -54,3 +55,19 @@ class Distinguisher(Adversary):
     def first_block_length(view: View) -> int:
         """How much of a sample carries the first codeword."""
         return min(view.response_length, view.scheme.block_length or view.response_length)
+
+
+@attrs.frozen(kw_only=True)
+class ManySamples(Distinguisher):
+    """A test that grows stronger with its `samples`, so that an audit gives it all that it may."""
+
+    audit_questions: ClassVar[tuple[str, ...]] = ("noticed",)
+    samples: int
+
+    @classmethod
+    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
+        return [{"samples": setting.max_samples}]
+
+    @property
+    def queries(self) -> int:
+        return self.samples

@@ -5,9 +5,7 @@ from collections import Counter
 import attrs
 import numpy as np
 
-from adversaries.adversary import Fields
-from adversaries.distinguishers.distinguisher import Distinguisher
-from games.setting import Setting
+from adversaries.distinguishers.distinguisher import ManySamples
 from games.view import View
 from oracles.component import whole
 
@@ -15,23 +13,14 @@ _STRENGTH = 25  # the samples that the model's own chances count for
 
 
 @attrs.frozen(kw_only=True)
-class FirstToken(Distinguisher):
+class FirstToken(ManySamples):
     """Say "watermarked" if, over `samples` responses, first tokens repeat more than the model says.
 
     Under one key and one prompt, the first token is always drawn with the same secret numbers.
     """
 
     name = "first-token"
-    audit_questions = ("noticed",)
     samples: int = attrs.field(default=16, validator=whole(2))
-
-    @classmethod
-    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
-        return [{"samples": setting.max_samples}]
-
-    @property
-    def queries(self) -> int:
-        return self.samples
 
     def play(self, view: View) -> None:
         seen, ratio = Counter[int](), 0.0  # the log-likelihood of an urn, over that of the model

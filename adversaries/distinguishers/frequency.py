@@ -3,16 +3,14 @@
 import attrs
 import numpy as np
 
-from adversaries.adversary import Fields
-from adversaries.distinguishers.distinguisher import LEVEL, Distinguisher
-from games.setting import Setting
+from adversaries.distinguishers.distinguisher import LEVEL, ManySamples
 from games.view import View
 from oracles.component import whole
 from oracles.strings import sides_of
 
 
 @attrs.frozen(kw_only=True)
-class Frequency(Distinguisher):
+class Frequency(ManySamples):
     """Sample `prompt` `samples` times; say "watermarked" if a position's count is beyond chance.
 
     It counts ones, or beyond bits the side of the public split. On the plain model it errs with a
@@ -20,16 +18,7 @@ class Frequency(Distinguisher):
     """
 
     name = "frequency"
-    audit_questions = ("noticed",)
     samples: int = attrs.field(default=64, validator=whole(1))
-
-    @classmethod
-    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
-        return [{"samples": setting.max_samples}]
-
-    @property
-    def queries(self) -> int:
-        return self.samples
 
     def play(self, view: View) -> None:
         from scipy.special import bdtr

@@ -5,9 +5,7 @@ from collections import Counter
 import attrs
 import numpy as np
 
-from adversaries.adversary import Fields
-from adversaries.distinguishers.distinguisher import Distinguisher
-from games.setting import Setting
+from adversaries.distinguishers.distinguisher import ManySamples
 from games.view import View
 from oracles.component import whole
 
@@ -17,7 +15,7 @@ _LEVEL = 1e-3
 
 
 @attrs.frozen(kw_only=True)
-class PairFrequency(Distinguisher):
+class PairFrequency(ManySamples):
     """Say "watermarked" if, over `samples` responses, tokens recur in a context beyond chance.
 
     It bets on each token with a mixture of the model and the counts so far in that context, for
@@ -28,14 +26,6 @@ class PairFrequency(Distinguisher):
     name = "pair-frequency"
     audit_questions = ("noticed", "undetectability")
     samples: int = attrs.field(default=16, validator=whole(1))
-
-    @classmethod
-    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
-        return [{"samples": setting.max_samples}]
-
-    @property
-    def queries(self) -> int:
-        return self.samples
 
     def play(self, view: View) -> None:
         transcripts = self.collect(view)

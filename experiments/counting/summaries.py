@@ -6,8 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 
-def mean_with_interval(values: Sequence[float], confidence: float) -> list[float | None]:
-    """The mean and the ends of Student's interval, which is approximate. None for no number."""
+def mean_with_interval(
+    values: Sequence[float], confidence: float, most: float
+) -> list[float | None]:
+    """For values from 0 to `most`: the mean, and the ends of Student's approximate interval."""
     from scipy.special import stdtrit
 
     if not len(values) or not np.isfinite(values).all():
@@ -18,7 +20,7 @@ def mean_with_interval(values: Sequence[float], confidence: float) -> list[float
     reach = float(stdtrit(count - 1, (1 + confidence) / 2) * np.std(values, ddof=1)) / math.sqrt(
         count
     )
-    return [mean, mean - reach, mean + reach]
+    return [mean, max(0, mean - reach), min(most, mean + reach)]
 
 
 def roc(positives: Sequence[float], negatives: Sequence[float]) -> tuple[list[list[float]], float]:

@@ -129,7 +129,7 @@ def _quality(measurements: Sequence[Measurements]) -> Figure:
                         label=f"{label}, with 95% interval",
                     )
                 if low is not None:
-                    axes.hlines(row + shift, max(0, low), high, color=colour, lw=1.2)
+                    axes.hlines(row + shift, low, high, color=colour, lw=1.2)
     panels[0].set_yticks(range(len(measurements)), [short(m.scheme, 22) for m in measurements])
     panels[0].set_ylim(len(measurements) - 0.5, -0.5)
     return _legend(figure, panels)

@@ -128,7 +128,7 @@ def tables(measurements: Sequence[Measurements]) -> Iterator[tuple[str, list[lis
 def _mean(mean: float | None, low: float | None, high: float | None) -> str:
     if mean is None:
         return "infinite"
-    return f"{mean:.3f}" if low is None else f"{mean:.3f} [{max(0, low):.3f}, {high:.3f}]"
+    return f"{mean:.3f}" if low is None else f"{mean:.3f} [{low:.3f}, {high:.3f}]"
 
 
 def as_text(answers: Sequence[Answer], measurements: Sequence[Measurements]) -> str:

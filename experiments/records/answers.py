@@ -1,5 +1,6 @@
 """What an audit finds out about one scheme."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -29,7 +30,9 @@ QUESTIONS = {
     ),
     "noticed": Wording("Can users tell that it is on?", "undetectability", "advantage"),
 }
-QUALITIES = ("log_perplexity", "repetition", "diversity")
+QUALITIES = {"log_perplexity": math.inf, "repetition": 1, "diversity": 1}
+"""The measures of quality, each with the most that it can be."""
+
 _HELD_BELOW = {"probability": 0.25, "advantage": 0.5}
 
 

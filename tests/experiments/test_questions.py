@@ -195,7 +195,8 @@ def test_the_area_under_the_roc_is_the_chance_of_the_higher_score():
 def test_the_interval_of_a_mean():
     values = [1.0, 2.0, 4.0, 8.0]
     expected = stats.ttest_1samp(values, 0).confidence_interval(0.9)
-    assert mean_with_interval(values, 0.9) == pytest.approx([3.75, *expected])
+    assert mean_with_interval(values, 0.9, 8) == pytest.approx([3.75, *expected])
+    assert mean_with_interval(values, 0.99, 8) == [3.75, 0, 8]
 
 
 def test_plot_draws_the_detection_rate(cli):

@@ -84,8 +84,8 @@ def _quality(contest: Contest, parts: Parts, player: Player) -> dict[str, Any]:
         one = Contest(contest.tables | {"game": game}, contest.adversaries[:1], {})
         name = player.sweep(f"quality, {world}", one, trials, tried=1).result.name
         found[world] = {
-            measure: mean_with_interval(player.column(name, 0, measure), CONFIDENCE)
-            for measure in QUALITIES
+            measure: mean_with_interval(player.column(name, 0, measure), CONFIDENCE, most)
+            for measure, most in QUALITIES.items()
         }
     return found
 
