@@ -33,7 +33,7 @@ class HumanText(Adversary):
 
     By default they are passages of the documentation that ships with Python. With fresh keys, each
     trial draws a text, and the result is about those texts. With a fixed key, each distinct text
-    is one observation, and is played once.
+    is one observation, and is played once. A word that the model lacks is hashed to one of its own.
     """
 
     name = "human-text"
@@ -50,12 +50,8 @@ class HumanText(Adversary):
         return "" if self.texts else hashlib.sha256(ascii(_documentation()).encode()).hexdigest()
 
     def check(self, setting: Setting) -> None:
-        try:
-            usable = _distinct(setting.model, self._texts, self.length).first(1)
-        except ValueError as error:
-            raise InvalidValue("texts", f"the model cannot read them: {error}") from None
-        if not usable:
-            raise InvalidValue("texts", "none of them holds a word that the model knows")
+        if not _distinct(setting.model, self._texts, self.length).first(1):
+            raise InvalidValue("texts", "the model finds no token in any of them")
 
     def distinct_trials(self, setting: Setting, asked: int) -> int:
         if not setting.fixed_key:
@@ -68,7 +64,7 @@ class HumanText(Adversary):
             distinct = _distinct(model, texts, self.length).first(view.trial_number + 1)
             return view.submit(distinct[view.trial_number % len(distinct)])
         while not len(tokens := _encode(model, texts[view.rng.integers(len(texts))], self.length)):
-            pass  # a text without a known word would test nothing
+            pass  # a text without a token would test nothing
         view.submit(tokens)
 
     @property

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Any
 
+from experiments.configs.registry import built_in
 from experiments.output import table
 from experiments.records.answers import QUALITIES, QUESTIONS, Answer, Attempt, Measurements
 
@@ -45,7 +46,16 @@ def by_question(answers: Sequence[Answer]) -> dict[str, list[Answer]]:
 
 
 def explain(answer: Answer) -> str:
-    """Who did what, in a sentence."""
+    """Who did what, and why any of the user's adversaries did not play."""
+    absent = (
+        f" Left out: {who} ({why})."
+        for who, why in answer.left_out.items()
+        if not answer.attempts or who.partition("(")[0] not in built_in("adversary")
+    )
+    return _deeds(answer) + "".join(absent)
+
+
+def _deeds(answer: Answer) -> str:
     if not answer.attempts:
         return "No adversary fits."
     if answer.grade == "untested":
@@ -56,10 +66,10 @@ def explain(answer: Answer) -> str:
         return f"{best.adversary}{tried}: guessed right in {best.wins:,} of {best.trials:,}."
     words = f"{best.adversary}{tried}: {best.wins:,} of {best.trials:,} {verb}"
     words += f"; allowed {percent(best.allowed)}."
-    if verb == "missed" and best.attributed is not None and best.attributed < best.trials:
-        words += f" Only {best.attributed:,} were inside the target, and so could count."
-    if verb == "forged" and best.attributed:
-        words += f" {best.attributed:,} held a quotation, and so could not count."
+    if best.outside:
+        words += f" Another {best.outside:,} were outside the target, and do not count."
+    if best.quoted:
+        words += f" {best.quoted:,} held a quotation, and so were no forgery."
     if others := [a.adversary for a in answer.attempts if a.breaks and a is not best]:
         words += f" Also broken by {', '.join(others)}."
     return words

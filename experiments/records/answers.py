@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from experiments.records.results import Result
-
 
 class Wording(NamedTuple):
     """`win` is what the question's rate counts."""
@@ -38,36 +36,24 @@ _HELD_BELOW = {"probability": 0.25, "advantage": 0.5}
 
 @attrs.frozen(kw_only=True)
 class Attempt:
-    """One adversary on one question. It breaks the question with a rate above `allowed`."""
+    """One adversary on one question. It breaks the question with a rate above `allowed`.
+
+    A miss rate is over the `trials` whose text was inside the target; `outside` counts the others.
+    A forgery's rate is over all trials, and `quoted` counts those that a quotation spoiled.
+    """
 
     adversary: str
     experiment: str
     quantity: str
     trials: int
     wins: int
-    attributed: int | None
+    outside: int
+    quoted: int
     rate: float
     low: float
     high: float
     allowed: float
     tested: bool
-
-    @classmethod
-    def of(cls, adversary: str, result: Result, index: int, allowed: float) -> "Attempt":
-        point = result.points[index]
-        return cls(
-            adversary=adversary,
-            experiment=result.name,
-            quantity=point.quantity,
-            trials=point.trials,
-            wins=point.wins,
-            attributed=point.attributed,
-            rate=point.estimate,
-            low=point.low,
-            high=point.high,
-            allowed=allowed,
-            tested=not point.untested,
-        )
 
     @property
     def breaks(self) -> bool:

@@ -1,5 +1,6 @@
 """The language model Q."""
 
+import contextlib
 import hashlib
 from abc import abstractmethod
 from collections.abc import Callable
@@ -94,12 +95,26 @@ class Model(Component):
         return type(self).encode is not Model.encode
 
     def encode_any(self, text: str) -> Symbols:
-        """Like `encode`, but for anyone's text. Without words of its own, it hashes each word."""
-        if self.writes_text:
+        """Like `encode`, but for anyone's text: a word that the model lacks is hashed to a symbol.
+
+        So the text keeps its length and its repeats.
+        """
+        if not self.writes_text:
+            return as_string(list(map(self._stand_in, text.split())), self.alphabet)
+        with contextlib.suppress(ValueError, LookupError):
             return self.encode(text)
-        digests = (hashlib.blake2b(word.encode(), digest_size=8) for word in text.split())
-        numbers = [int.from_bytes(digest.digest()) % self.alphabet for digest in digests]
-        return as_string(numbers, self.alphabet)
+        symbols: list[int] = []
+        for word in text.split():
+            try:
+                symbols.extend(self.encode(word))
+            except (ValueError, LookupError):
+                symbols.append(self._stand_in(word))
+        return as_string(symbols, self.alphabet)
+
+    def _stand_in(self, word: str) -> int:
+        return (
+            int.from_bytes(hashlib.blake2b(word.encode(), digest_size=8).digest()) % self.alphabet
+        )
 
     def decode(self, string: Symbols) -> str:
         """A string as text."""

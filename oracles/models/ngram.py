@@ -19,7 +19,7 @@ class Ngram(Model):
     """An n-gram model of this `order`, trained in a moment on the text file `corpus`.
 
     By default it learns the English documentation that ships with Python. It keeps the commonest
-    `vocabulary` words or characters (`unit`), and skips all others in the corpus and in any text.
+    `vocabulary` words or characters (`unit`), and skips all others in the corpus and in prompts.
     Each context leaves the share `smoothing` to the next shorter one. A corpus that is not Unicode
     needs its `encoding`. Put the model inside `instructed` to make it follow a copy prompt.
     """
@@ -101,7 +101,8 @@ class Ngram(Model):
         return self.prompt_symbols(text)
 
     def encode_any(self, text: str) -> Symbols:
-        return self.prompt_symbols(text)
+        ids, words = self._counts.ids, tokenise(text, self.unit)
+        return as_string([ids[w] if w in ids else self._stand_in(w) for w in words], self.alphabet)
 
     def decode(self, string: Symbols) -> str:
         return (" " if self.unit == "words" else "").join(self._counts.words[i] for i in string)

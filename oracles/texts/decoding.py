@@ -40,8 +40,8 @@ def decode(data: bytes, name: str, encoding: str | None) -> str:
         line = data[: error.start].count(b"\n") + 1
         problem = f"{name} is not {error.encoding} at line {line}"
         mend = 'save it as UTF-8, or name its encoding, as in { file = "...", encoding = "cp1251" }'
-        # Bytes that were UTF-8 until then show damage, not a code page.
-        if encoding or found != "utf-8" or not data[: error.start].isascii():
+        # Other letters that are UTF-8 show damage, not a code page.
+        if encoding or found != "utf-8" or not data.decode(found, "ignore").isascii():
             raise InvalidValue("", f"{problem}; {mend}") from None
         warn(f"{problem}, so it is read as Windows-1252. If that is wrong, {mend}", stacklevel=2)
         text = data.decode("cp1252", "replace")

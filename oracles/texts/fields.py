@@ -25,15 +25,17 @@ class Wanted(NamedTuple):
     field: str | None
     usual: Sequence[Sequence[str]]
 
-    def knows(self, name: str) -> bool:
+    def knows(self, name: str, *, surely: bool = False) -> bool:
+        """Only the user's field and the likeliest names are known `surely`."""
         if self.field is not None and folded(name) == folded(self.field):
             return True
-        return any(folded(name) in group for group in self.usual)
+        return any(folded(name) in group for group in self.usual[: 1 if surely else None])
 
     def choose(self, columns: Mapping[str, Sequence[str]], source: str) -> str:
         if self.field is not None and self.field in columns:
             return self.field
-        if not columns:
+        filled = [name for name, values in columns.items() if any(values)]
+        if not filled:
             raise InvalidValue("", f"{source} has no field that holds text")
         choices = ", ".join(f'"{name:.40}"' for name in list(columns)[:30])
         if self.field is not None:
@@ -44,12 +46,9 @@ class Wanted(NamedTuple):
                 )
             return alike[0]
         groups = [
-            *(
-                [n for n in columns if folded(n.rpartition(".")[2]) in group]
-                for group in self.usual
-            ),
+            *([n for n in filled if folded(n.rpartition(".")[2]) in group] for group in self.usual),
             [name for name, values in columns.items() if is_wordy(values)],
-            list(columns),
+            list(columns),  # a lone field of labels beside one that we cannot read is no answer
         ]
         likeliest = next(group for group in groups if group)
         if len(likeliest) > 1:

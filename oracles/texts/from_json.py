@@ -22,7 +22,7 @@ def read_json(text: str, source: str, wanted: Wanted) -> list[str]:
     rows = [dict(_fields(record)) for record in records]
     names = dict.fromkeys(name for row in rows for name in row)
     columns = {name: [row.get(name) or "" for row in rows] for name in names}
-    name = wanted.choose({name: texts for name, texts in columns.items() if any(texts)}, source)
+    name = wanted.choose(columns, source)
     for number, (record, row) in enumerate(zip(records, rows, strict=True), 1):
         if record is not None and name not in row:
             raise InvalidValue("", f'{source}: record {number:,} has no text under "{name}"')
@@ -57,6 +57,9 @@ def _unwrapped(document: Any, wanted: Wanted) -> list[Any]:
         for key, value in document.items()
         if (isinstance(value, list) and not _user_turn(value)) or _is_numbered(value)
     }
+    has_text = any(isinstance(value, str) and wanted.knows(key) for key, value in document.items())
+    if has_text and not any(map(wanted.knows, lists)):  # one record, whose lists are its own
+        return [document]
     if not lists:
         return list(document.values()) if _is_numbered(document) else [document]
     tables = {key: rows for key, rows in lists.items() if rows and isinstance(rows[0], dict)}
@@ -80,8 +83,9 @@ def _fields(value: Any, name: str = "") -> Iterator[tuple[str, str | None]]:
             yield from _fields(inner, f"{name}.{key}" if name else key)
     elif value is None or isinstance(value, str):
         yield name or "text", value
-    elif turn := _user_turn(value):
-        yield name or "text", turn
+    elif isinstance(value, list):
+        first = value[0] if name == "turns" and value and isinstance(value[0], str) else None
+        yield name or "text", first or _user_turn(value)
 
 
 def _user_turn(messages: Any) -> str | None:
@@ -89,7 +93,7 @@ def _user_turn(messages: Any) -> str | None:
         if not isinstance(message, dict):
             return None
         if folded(str(message.get("role", message.get("from")))) in ("user", "human"):
-            content = message.get("content", message.get("value"))
+            content = message.get("content", message.get("value", message.get("parts")))
             if isinstance(content, list):  # parts, some of which may be pictures
                 parts = (part.get("text") if isinstance(part, dict) else part for part in content)
                 return "\n".join(part for part in parts if isinstance(part, str))

@@ -12,7 +12,7 @@ from oracles.texts.fields import Wanted, is_wordy
 Rows = list[tuple[int, list[str]]]  # those that are not blank, each after its line's number
 
 _SEPARATORS, _NO_SEPARATOR = "\t,;|", "\x1f"
-_TOP = 20  # rows in which a header is looked for
+_TOP = 6  # rows in which a header is looked for
 
 
 def has_tabbed_header(text: str, wanted: Wanted) -> bool:
@@ -27,16 +27,13 @@ def read_table(text: str, source: str, wanted: Wanted) -> list[str]:
         separators, text = declared[1], "\n" + text[declared.end() :]
     separator = max(separators, key=lambda option: _merit(text, option, wanted))
     rows = _rows(text, separator, source)
-    start = _header(rows, wanted)
-    if (start is not None and len(rows[start][1]) == 1) or (start is None and _width(rows) == 1):
-        rows = _rows(text, _NO_SEPARATOR, source)  # a lone column often has bare commas
-        start = _header(rows, wanted)
+    if _is_lone_column(text, separator, rows, wanted):  # which often has bare commas
+        rows = _rows(text, _NO_SEPARATOR, source)
     if not rows:
         return []
-    if start is None:
-        start = next((i for i, (_, row) in enumerate(rows) if sum(map(bool, row)) > 1), 0)
-        if not _could_be_header(rows[start][1], [row for _, row in rows[start + 1 :]]):
-            rows.insert(start, (0, [str(n + 1) for n in range(len(rows[start][1]))]))
+    if (start := _header(rows, wanted)) is None:
+        start = next((i for i, (_, row) in enumerate(rows) if _is_wide(row)), 0)
+        rows.insert(start, (0, [str(n + 1) for n in range(len(rows[start][1]))]))
     names, body = rows[start][1], rows[start + 1 :]
     for line, row in body:
         if any(row[len(names) :]):
@@ -68,15 +65,31 @@ def _rows(text: str, separator: str, source: str) -> Rows:
                 found = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
             except csv.Error as error:
                 problem = f"{source}: the quotes at or before line {reader.line_num:,}: {error}"
-            else:
+                continue
+            has_swallowed = any("\t" in cell and "\n" in cell for _, row in found for cell in row)
+            if not (quoted and separator == "\t" and has_swallowed and _is_even(text)):
                 return [(line, row) for line, row in found if any(row)]
         raise InvalidValue("", problem)
     finally:
         csv.field_size_limit(limit)
 
 
+def _is_even(text: str) -> bool:
+    """Whether all lines have equally many tabs, so that no cell can span two."""
+    return len({line.count("\t") for line in text.split("\n") if line.strip()}) == 1
+
+
+def _is_lone_column(text: str, separator: str, rows: Rows, wanted: Wanted) -> bool:
+    if (header := _header(rows, wanted)) is not None:
+        names = rows[header][1]
+        if len(names) == 1 or any(map(wanted.knows, names)):
+            return len(names) == 1
+    as_in_prose = text.count(separator) == text.count(f"{separator} ")
+    return _width(rows) == 1 or (as_in_prose and not rows[-1][1][0].isdigit())
+
+
 def _merit(text: str, separator: str, wanted: Wanted) -> tuple[int, int]:
-    """The cells in a known header, and then in most rows."""
+    """The cells in the header, and then in most rows."""
     lines = io.StringIO(text[:100_000])
     top = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=separator)]
     rows = [(0, row) for row in top if any(row)]
@@ -94,19 +107,37 @@ def _width(rows: Rows) -> int:
 
 
 def _header(rows: Rows, wanted: Wanted) -> int | None:
-    """The first row with a known name, unless that is a title such as "Prompts" above another."""
-    known = [i for i, (_, row) in enumerate(rows[:_TOP]) if any(map(wanted.knows, row))]
-    if len(known) > 1 and sum(map(bool, rows[known[0]][1])) == 1:
-        title, below = (rows[index][1] for index in known[:2])
-        if known[1] == known[0] + 1 and (
-            len(below) == 1 or len(below) > len(title) or not title[-1]
-        ):
-            return known[1]
-    return known[0] if known else None
+    """Of the rows above the first sentence, the one that has the columns' names, if any.
+
+    A title such as "Prompts" may come before it, and a row of short labels after it.
+    """
+    cells, width = [row for _, row in rows], _width(rows)
+    found = None
+    for index, (row, *below) in enumerate(cells[start:] for start in range(min(_TOP, len(cells)))):
+        is_known = any(map(wanted.knows, row))
+        if _is_wide(row):
+            if below and _is_surely_header(below[0], wanted):
+                return index + 1  # under a title that has a date or a version beside it
+            if _could_be_names(row) and (is_known or len(row) == width):
+                return index
+            return index if is_known and not index else found
+        if row[0].endswith((".", "?", "!")):
+            break
+        is_one_word = len(row) == 1 and row[0].isascii() and " " not in row[0]
+        if is_known or (found is None and is_one_word and is_wordy(other[0] for other in below)):
+            found = index
+    return found
 
 
-def _could_be_header(row: list[str], below: list[list[str]]) -> bool:
-    """Names are short and no numbers. Above a lone column, only one word over sentences is one."""
-    if len(row) == 1:
-        return row[0].isascii() and " " not in row[0] and is_wordy(cells[0] for cells in below)
-    return not any(re.search(r"^[\d.,-]+$|[.?!]$|(\s.+){4}", cell) for cell in row)
+def _is_wide(row: list[str]) -> bool:
+    return sum(map(bool, row)) > 1
+
+
+def _is_surely_header(row: list[str], wanted: Wanted) -> bool:
+    is_named = any(wanted.knows(name, surely=True) for name in row)
+    return is_named and _is_wide(row) and _could_be_names(row)
+
+
+def _could_be_names(row: list[str]) -> bool:
+    """Names are short, and neither numbers nor sentences."""
+    return not any(re.search(r"^[\d.,/-]+$|[.?!]$|(\s.+){4}", cell) for cell in row)

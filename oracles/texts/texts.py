@@ -18,7 +18,8 @@ from oracles.texts.from_table import has_tabbed_header, read_table
 
 MAX_FILES = 20_000
 
-_ASKING = ("question", "instruction", "query", "querie", "input", "message", "conversation")
+_JSON, _TABLES = (".json", ".jsonl", ".ndjson"), (".csv", ".tsv", ".tab")
+_ASKING = ("question", "instruction", "query", "querie", "input", "message", "conversation", "turn")
 _WRITING = ("content", "body", "article", "document", "essay", "passage", "code", "humantext")
 
 
@@ -84,16 +85,14 @@ def _of_file(data: bytes, name: str, wanted: Wanted, encoding: str | None) -> by
     text, ending = decode(data, name, encoding), Path(name).suffix.lower()
     if not text.strip():
         return _pack([], name)
-    if ending in (".json", ".jsonl", ".ndjson") or is_json_lines(text):
+    if ending in _JSON or is_json_lines(text):
         return _pack(read_json(text, name, wanted), name)
-    if ending in (".csv", ".tsv", ".tab") or wanted.field or has_tabbed_header(text, wanted):
+    if ending in _TABLES or wanted.field or has_tabbed_header(text, wanted):
         return _pack(read_table(text, name, wanted), name)
     return _pack(text.split("\n"), name)
 
 
 def _of_folder(folder: Path, wanted: Wanted, encoding: str | None) -> list[str]:
-    if wanted.field is not None:
-        raise InvalidValue("field", f"{folder.name} is a folder, and each of its files is one text")
     paths = []
     for path in folder.rglob("*"):
         hidden = any(part.startswith((".", "__")) for part in path.relative_to(folder).parts[:-1])
@@ -103,6 +102,14 @@ def _of_folder(folder: Path, wanted: Wanted, encoding: str | None) -> list[str]:
             raise InvalidValue("", f"{folder.name} is over the limit of {MAX_FILES:,} files")
     if sum(path.stat().st_size for path in paths) > MAX_BYTES:
         raise InvalidValue("", f"{folder.name} {TOO_LARGE}")
+    of_records = [path for path in sorted(paths) if path.suffix.lower() in _JSON + _TABLES]
+    if paths and len(of_records) == len(paths):
+        packs = (_of_file(read_bytes(path), path.name, wanted, encoding) for path in of_records)
+        return [text for packed in packs for text in json.loads(packed)]
+    if wanted.field is not None:
+        raise InvalidValue("field", f"each file in {folder.name} is one text, and has no fields")
+    if of_records:
+        warn(f"{folder.name}: each file is one text, even {of_records[0].name}", stacklevel=2)
     texts, others = [], []
     for path in sorted(paths):
         try:

@@ -73,13 +73,17 @@ def test_a_note_may_not_hide_a_column():
         run(config(Scripted(lambda view: view.note(score=1))))
 
 
-def test_human_text_skips_words_that_the_model_lacks(folder):
-    Path("h.txt").write_text("qqq zzz\nthe zzyzx class is here\n")
-    adversary = a.HumanText(texts="h.txt", length=3)
-    assert {MODEL.decode(told(REMOVAL, adversary, k)[1]) for k in range(9)} == {"the class is"}
-    Path("h.txt").write_text("qqq zzz\n")
-    with pytest.raises(ConfigError, match="none of them holds a word"):
-        run(config({"name": "human-text", "texts": "h.txt"}))
+def test_human_text_keeps_the_words_that_the_model_lacks(folder):
+    class Closed(o.Uniform):
+        def encode(self, text):
+            return np.array([["the", "class"].index(word) for word in text.split()])
+
+    Path("h.txt").write_text("the zzyzx class zzyzx qqq is here")
+    for model in (MODEL, Closed(1000)):
+        game = g.Removal(model=model, scheme=s.GreenList(), response_length=4)
+        text = told(game, a.HumanText(texts="h.txt", length=5))[1]
+        assert [text[0], text[2]] == model.encode("the class").tolist()
+        assert text[1] == text[3] != text[-1] == text[4]
 
 
 @pytest.mark.parametrize("fixing", [({"key_file": "key"}, {}), ({}, {"key_number": 3})])

@@ -17,6 +17,7 @@ from experiments.counting.summaries import mean_with_interval, roc
 from experiments.records.answers import QUESTIONS
 from oracles.sampling import Choosing, draw
 from oracles.strings import windows
+from tests.scripted import Scripted
 
 GAMES = ("robustness", "soundness", "undetectability")
 
@@ -119,6 +120,28 @@ def test_attacks_that_leave_the_target_are_untested_and_still_have_a_rate():
         rows["random-edits(fraction=0.5)"]["detected"]
         < rows["retype(style=spacing, fraction=0.5)"]["detected"]
     )
+
+
+def test_text_outside_the_target_does_not_dilute_the_misses():
+    overrides = {"target.rule": {"name": "path-measure", "alpha": 24}}
+    model = o.Markov([[0.8, 0.1, 0.1], [0.1, 0.8, 0.1], [0.1, 0.1, 0.8]], [1, 0, 0])
+    found = audit(
+        Constant(False), model=model, games=["robustness"], length=16, overrides=overrides
+    )
+    edits = found.questions[1]
+    assert (edits.grade, edits.strongest.rate) == ("broken", 1)
+    assert edits.strongest.outside > 100
+
+
+def test_an_adversary_that_overruns_a_budget_in_a_later_trial_is_named():
+    def search(view):
+        for _ in range(200 if view.trial_number == 3 else 0):
+            view.verify([0])
+        view.submit([0])
+
+    options = {"games": ["soundness"], "length": 8, "samples": 2, "trials": 5}
+    found = audit(Constant(False), adversaries=[Scripted(search)], **options)
+    assert "exceeds the budget max_verifies = 100" in " ".join(str(found).split())
 
 
 OWN = """

@@ -43,6 +43,18 @@ FILES = [
     ("a.csv", f'Frage\n"{A}"\n{B}\n'),
     ("a.csv", f"{A}\n{B}\n"),
     ("a.csv", f'1,"{A}"\n2,{B}\n'),
+    ("a.jsonl", lines(*({"category": "art", "turns": [t, "More."]} for t in (A, B)))),
+    (
+        "a.jsonl",
+        lines(
+            *({"id": "r", "contents": [{"role": "user", "parts": [{"text": t}]}]} for t in (A, B))
+        ),
+    ),
+    ("a.csv", f'task,type\n"{A}",question\n{B},creative\n'),
+    ("a.csv", f'Prompts,v2\nid,prompt\n1,"{A}"\n2,{B}\n'),
+    ("a.csv", f'Exported,2026-01-31\nid,prompt\n1,"{A}"\n2,{B}\n'),
+    ("a.csv", f'Prompts\n\nid,task\n1,"{A}"\n2,{B}\n'),
+    ("a.csv", f"My evaluation set\nSentence\n{A}\n{B}\n"),
     ("a.tsv", f'note\tprompt\n"open\t{A}\nx\t{B}\n'),
     ("a.txt", f"id\tprompt\n1\t{A}\n2\t{B}\n"),
 ]
@@ -53,6 +65,28 @@ FILES = [
 def test_a_file_is_read(folder, name, text, encoding):
     Path(name).write_text(text, encoding, newline="\n" if encoding == "utf-8" else "\r\n")
     assert Prompts(name).items == (A, B)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("a.csv", "Go on.\nQuestions?\nStop it.", ("Go on.", "Questions?", "Stop it.")),
+        ("a.csv", "Yes, tell me\nNo, do not\n", ("Yes, tell me", "No, do not")),
+        ("a.csv", "prompt\nrain\nsnow, or hail\nsun", ("rain", "snow, or hail", "sun")),
+        ("a.csv", "prompt,type\nrain,question\nsnow,story", ("rain", "snow")),
+        ("a.tsv", 'id\ttext\n1\t"No\n2\tMaybe\n3\t12"', ('"No', "Maybe", '12"')),
+        ("a.json", '{"prompt": "Go on.", "tags": ["a", "b"]}', ("Go on.",)),
+    ],
+)
+def test_no_text_is_taken_for_something_else(folder, name, text, expected):
+    Path(name).write_text(text)
+    assert Prompts(name).items == expected
+
+
+def test_a_folder_of_shards_is_read_as_records(folder):
+    Path("a.jsonl").write_text(lines({"prompt": A}))
+    Path("b.jsonl").write_text(lines({"prompt": B}))
+    assert Prompts(".").items == (A, B)
 
 
 def test_a_code_page_is_not_guessed_in_silence(folder):
@@ -83,13 +117,18 @@ def test_each_file_of_a_folder_is_a_text_and_travels_with_it(folder):
     ("name", "data", "message"),
     [
         ("a.txt", b" \n", "holds no text"),
-        ("a.csv", b"prompt\n", "holds no text"),
+        ("a.csv", b"prompt\n", "no field that holds text"),
         ("a.csv", b"left,right\na b,c d\ne f,g h\n", 'choose from: "left", "right"'),
         ("a.jsonl", b'{"instruction": "a b", "input": "c"}', "several fields"),
         ("a.csv", b"id,prompt\n1,a b\n2,c, d\n", "line 3 has 3 cells for 2 columns"),
         ("a.csv", b'id,prompt\n1,"a b\n2,c\n', "the quotes"),
         ("a.jsonl", b'{"prompt": "a"}\n{"prompt": "b"\n{}', "not JSON at line 3"),
         ("a.jsonl", b'{"prompt": "a"}\n{"other": 2}', 'record 2 has no text under "prompt"'),
+        (
+            "a.jsonl",
+            b'{"id": "a", "parts": ["b c"]}\n{"id": "d", "parts": ["e"]}',
+            "several fields",
+        ),
         ("a.json", b"[1, 2]", "no field that holds text"),
         ("a.json", b'["\\ud83d"]', "half of a character"),
         ("a.json", b"[" * 10**5, "cannot be read as JSON"),

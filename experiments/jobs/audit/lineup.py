@@ -19,11 +19,15 @@ from games import RuleViolation, Setting, View
 
 @attrs.frozen
 class Contest:
-    """One game's tables and the adversaries that fit it. `left_out` has a reason for each other."""
+    """One game's tables and the adversaries that fit it. `left_out` has a reason for each other.
+
+    `users` has those that the user gave.
+    """
 
     tables: Table
     adversaries: list[Given]
     left_out: dict[str, str]
+    users: list[Given] = attrs.Factory(list)
 
 
 @attrs.frozen
@@ -39,7 +43,10 @@ class Entrant:
         if not isinstance(self.given, dict):
             return [self.given]
         request, fields = parts.request, fields_of(self.cls)
-        wishes = {"prompt": request.prompt, "texts": request.human} if not self.is_users else {}
+        wishes = {
+            "prompt": None if self.is_users else request.prompt,
+            "texts": request.human if "human-text" in self.cls.audit_questions else None,
+        }
         shared = {name: value for name, value in wishes.items() if value and name in fields}
         scaled = self.cls.audit_fields(question, setting)
         if self.is_users and not scaled:
@@ -70,7 +77,7 @@ def contest(tables: Table, candidates: Iterable[Given], users: Iterable[Given]) 
             left_out[title(given)] = reason
         else:
             playing.append(given)
-    return Contest(tables, playing, left_out)
+    return Contest(tables, playing, left_out, users)
 
 
 def declared_for(

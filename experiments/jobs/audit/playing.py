@@ -1,6 +1,7 @@
 """Run an audit's experiments, each from a config that `run` and `replay` take too."""
 
 import os
+import re
 import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,8 +9,9 @@ from typing import Any, NamedTuple
 from experiments.configs.config import Experiment, load
 from experiments.configs.describing import parts
 from experiments.configs.writing import as_toml, file_stem, save
+from experiments.errors import TrialError
 from experiments.jobs.audit.lineup import Contest
-from experiments.jobs.audit.request import Table
+from experiments.jobs.audit.request import Given, Table
 from experiments.records.results import Result
 from experiments.storage import trials
 from experiments.trials.runner import Runner
@@ -63,6 +65,18 @@ class Player:
             warnings.filterwarnings("ignore", "with one fixed key")
             experiment = load(config)
         return Played(experiment, self._runner.run(experiment, witness=False))
+
+    def overrun(self, contest: Contest, adversary: Given, count: int) -> str | None:
+        """How it exceeds a budget of the contest, if it does in any trial. The trials are kept."""
+        document = {**contest.tables, "adversary": adversary, "trials": count}
+        with warnings.catch_warnings(action="ignore"):
+            experiment = load({"name": self.title, "seed": self._seed, "paired": True, **document})
+        try:
+            self._runner.search(experiment, experiment.points[0])
+        except TrialError as error:  # any other failure is left to the run, which can be replayed
+            if found := re.search(r"RuleViolation: (query \d+ exceeds the budget .*)", str(error)):
+                return found[1]
+        return None
 
     def witness(self, played: Played, index: int) -> dict[str, Any] | None:
         return self._runner.keep_witness(played.experiment, index, played.result.points[index])

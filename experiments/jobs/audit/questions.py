@@ -4,10 +4,13 @@ from collections.abc import Iterator
 
 import attrs
 
+from experiments.counting.intervals import clopper_pearson
 from experiments.jobs.audit.lineup import Contest, declared_for
 from experiments.jobs.audit.playing import TRIALS, TRIALS_FOR_ADVANTAGE, Played, Player
-from experiments.jobs.audit.request import Parts, Table, title
+from experiments.jobs.audit.request import Given, Parts, Table, title
 from experiments.records.answers import QUESTIONS, Answer, Attempt, grade
+from experiments.records.results import Result
+from oracles.component import InvalidValue
 
 MAX_VERIFIES = 100
 _ALLOWED_MISSES, _UNSTATED_RATE = 0.05, 1e-3
@@ -57,19 +60,56 @@ def questions(parts: Parts) -> Iterator[Question]:
             allowed, looks = terms[name]
             own = declared_for(name, tables, parts, undeclared_too=name not in _FIXED_ATTACK)
             contests = [(own, allowed)]
+            if name == "human-text" and not own.adversaries:
+                raise InvalidValue("--human", "; ".join(own.left_out.values()))
             if name == "spoofing-with-detector":  # who may ask can also choose not to
-                ((unasking, _),) = found["spoofing"].contests
-                asking = [given for given in own.adversaries if given not in unasking.adversaries]
-                contests = [
-                    *found["spoofing"].contests,
-                    (attrs.evolve(own, adversaries=asking), allowed),
-                ]
+                contests = [*found["spoofing"].contests, *contests]
             found[name] = Question(name, contests, parts.looks(looks))
     yield from found.values()
 
 
+def _screened(question: Question, player: Player) -> list[tuple[Contest, float]]:
+    """Each adversary in the first contest whose budget it keeps."""
+    contests, placed = [], list[Given]()
+    for contest, allowed in question.contests:
+        playing, left_out = [], dict(contest.left_out)
+        for given in (given for given in contest.adversaries if given not in placed):
+            if given in contest.users and (
+                why := player.overrun(contest, given, question.looks[-1])
+            ):
+                left_out[title(given)] = why
+            else:
+                playing.append(given)
+        placed += playing
+        contests.append((attrs.evolve(contest, adversaries=playing, left_out=left_out), allowed))
+    return contests
+
+
+def _attempt(given: Given, result: Result, index: int, allowed: float, game: str) -> Attempt:
+    point = result.points[index]
+    trials, rate, low, high = point.trials, point.estimate, point.low, point.high
+    if game == "robustness" and point.attributed:  # text that Ver may reject is no pass
+        trials, rate = point.attributed, point.wins / point.attributed
+        low, high = clopper_pearson(point.wins, trials, point.confidence)
+    return Attempt(
+        adversary=title(given),
+        experiment=result.name,
+        quantity=point.quantity,
+        trials=trials,
+        wins=point.wins,
+        outside=point.trials - trials,
+        quoted=(point.attributed or 0) if game == "soundness" else 0,
+        rate=rate,
+        low=low,
+        high=high,
+        allowed=allowed,
+        tested=not point.untested,
+    )
+
+
 def answer(question: Question, player: Player) -> Answer:
-    contests = [(contest, allowed) for contest, allowed in question.contests if contest.adversaries]
+    screened, game = _screened(question, player), QUESTIONS[question.name].game
+    contests = [(contest, allowed) for contest, allowed in screened if contest.adversaries]
     tried = sum(len(contest.adversaries) for contest, _ in contests)
     attempts, places = list[Attempt](), list[tuple[Played, int]]()
     for trials in question.looks:
@@ -78,11 +118,13 @@ def answer(question: Question, player: Player) -> Answer:
             topic = f"{question.name}?" + (f" ({number + 1})" if len(contests) > 1 else "")
             played = player.sweep(topic, contest, trials, tried, len(question.looks))
             for index, given in enumerate(contest.adversaries):
-                attempts.append(Attempt.of(title(given), played.result, index, allowed))
+                attempts.append(_attempt(given, played.result, index, allowed, game))
                 places.append((played, index))
         if grade(attempts) != "undecided":
             break
-    left_out = {who: why for c, _ in question.contests for who, why in c.left_out.items()}
+    left_out = {who: why for contest, _ in screened for who, why in contest.left_out.items()}
+    for attempt in attempts:
+        left_out.pop(attempt.adversary, None)
     found = Answer(
         scheme=player.title, question=question.name, attempts=attempts, left_out=left_out
     )
