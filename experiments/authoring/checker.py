@@ -54,6 +54,7 @@ _ARENAS = (
     "real-ideal-security",
     "copy-prompt",
     "maul-control",
+    "green-list-edits",
 )
 
 

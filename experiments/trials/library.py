@@ -45,7 +45,8 @@ def _folder(run: str) -> Path:
 
 
 def remove(run: str) -> None:
-    shutil.rmtree(_folder(run), ignore_errors=True)
+    with contextlib.suppress(OSError):  # on a full disk, there may be no temporary folder at all
+        shutil.rmtree(_folder(run), ignore_errors=True)
 
 
 class Library:
@@ -99,11 +100,11 @@ class Library:
     def _open(self) -> Iterator[sqlite3.Connection]:
         with self._lock, contextlib.suppress(sqlite3.Error):
             if self._db is None:
-                self._db = _connect(_folder(self._shelving.run))
+                self._db = _connect(self._shelving.run)
             yield self._db
 
 
-def _connect(folder: Path) -> sqlite3.Connection:
+def _connect(run: str) -> sqlite3.Connection:
     def connect(place: Path | str) -> sqlite3.Connection:
         db = sqlite3.connect(place, timeout=10, isolation_level=None, check_same_thread=False)
         db.execute("PRAGMA synchronous = OFF")
@@ -113,7 +114,7 @@ def _connect(folder: Path) -> sqlite3.Connection:
         return db
 
     try:
-        folder.mkdir(mode=0o700, exist_ok=True)
+        (folder := _folder(run)).mkdir(mode=0o700, exist_ok=True)
         return connect(folder / "responses.sqlite")
     except (OSError, sqlite3.Error):
         return connect(":memory:")

@@ -179,7 +179,8 @@ FIELDS = {
     "prc-watermark": {"prc": LDPC}, "signature-chain": {"prc": SHARP},
     "sketch-chain": {"prc": SHARP, "tolerance": 2}, "codeword-chain": {"prc": SHARP, "gamma": 0},
     "coin-flip": {"inner": {"name": "perturb"}}, "parity-removal": {"flips": 9},
-    "faithfulness-reduction": {"inner": {"name": "perturb"}},
+    "faithfulness-reduction": {"inner": {"name": "perturb"}}, "fixed-string": {"string": "0110"},
+    "markllm": {"algorithm": "KGW"}, "paraphrase": {"model": {"name": "ngram"}},
 }  # fmt: skip
 
 
@@ -189,8 +190,10 @@ NAMES = {name for kind in KINDS if kind != "law" for name in built_in(kind)} - {
 
 @pytest.mark.parametrize("name", sorted(NAMES))
 def test_every_built_in_component_passes(name):
-    if name in ("transformers-green-list", "synthid-text"):
+    if name in ("transformers-green-list", "synthid-text", "markllm"):
         pytest.importorskip("transformers")
+    if name == "markllm":
+        pytest.importorskip("markllm")
     assert check({**FIELDS.get(name, {}), "name": name}) == []
 
 

@@ -190,17 +190,17 @@ def test_a_trial_is_not_charged_for_the_others(sources):
 
 
 def test_the_time_limit_names_the_trial_with_the_long_request(sources):
-    lengths = iter([3] * 7 + [190])
-
     def script(view):
-        view.model.score("w1", view.rng.integers(60, size=next(lengths)))
+        def stall(*_):
+            hook.remove()
+            time.sleep(3)
 
-    tables = config(sources, Scripted(script), batch=8) | {"time_limit": 0.5, "trials": 8}
-    network = tables["game"].model.warm_up().network
-    hook = network.register_forward_pre_hook(lambda *_: time.sleep(2))
+        if view.trial_number == 7:
+            hook = view.model.warm_up().network.register_forward_pre_hook(stall)
+        view.model.score("w1", view.rng.integers(60, size=190 if view.trial_number == 7 else 3))
+
     with pytest.raises(TrialError, match="time limit") as caught:
-        run(tables)
-    hook.remove()
+        run(config(sources, Scripted(script), batch=8) | {"time_limit": 1, "trials": 8})
     assert caught.value.trial == 7
 
 
