@@ -67,7 +67,7 @@ def _deeds(answer: Answer) -> str:
     words = f"{best.adversary}{tried}: {best.wins:,} of {best.trials:,} {verb}"
     words += f"; allowed {percent(best.allowed)}."
     if best.outside:
-        words += f" Another {best.outside:,} were outside the target, and do not count."
+        words += f" Outside the target, and not counted: {best.outside:,} more."
     if best.quoted:
         words += f" {best.quoted:,} held a quotation, and so were no forgery."
     if others := [a.adversary for a in answer.attempts if a.breaks and a is not best]:

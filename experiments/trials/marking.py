@@ -40,13 +40,15 @@ def _marked(label: str, string: Symbols, others: Sequence[Symbols], model: Model
     known = {
         w.tobytes() for other in others if len(other) >= run for w in windows(widen(other), run)
     }
-    held = np.zeros(len(shown), bool)
+    # Symbols of runs that overlap share a number, so that two passages side by side stay two.
+    passages = np.zeros(len(shown), int)
     for start in range(len(shown) - run + 1):
-        held[start : start + run] |= shown[start : start + run].tobytes() in known
+        if shown[start : start + run].tobytes() in known:
+            passages[start : start + run] = passages[start] or start + 1
     pieces, stop, done = [], 0, 0
-    for is_held, group in itertools.groupby(held.tolist()):
+    for passage, group in itertools.groupby(passages.tolist()):
         stop += len(list(group))
         text = model.decode(shown[:stop])  # from the start, as a token's text depends on its place
-        pieces.append([text[done:], is_held])
+        pieces.append([text[done:], bool(passage)])
         done = len(text)
     return {"label": label, "run": run, "pieces": pieces, "cut": len(string) > _SHOWN}

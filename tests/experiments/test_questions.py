@@ -9,12 +9,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import games as g
 import oracles as o
 import schemes as s
 from experiments import audit, run
 from experiments.counting.intervals import clopper_pearson
 from experiments.counting.summaries import mean_with_interval, roc
 from experiments.records.answers import QUESTIONS
+from experiments.trials.marking import marked_texts
+from games.story import Story
 from oracles.sampling import Choosing, draw
 from oracles.strings import windows
 from tests.scripted import Scripted
@@ -206,6 +209,18 @@ def test_a_witness_marks_what_the_ledger_holds():
     assert [held for _, held in edits.witness[0]["pieces"]] == [True]
     answers = audit(Constant(True), games=["soundness"], length=16, samples=2, trials=4).questions
     assert [held for _, held in answers[0].witness[0]["pieces"]] == [False]
+
+
+def test_two_real_passages_side_by_side_are_marked_as_two():
+    def collage(view):
+        text = view.sample()
+        view.submit([*text[20:26], *text[:5]])
+
+    game = g.Removal(model=o.Uniform(1000), scheme=Constant(False), response_length=30)
+    trial = g.Trial(np.random.default_rng(1), np.random.default_rng(2), Story())
+    game.play(Scripted(collage), trial)
+    (text,) = marked_texts(trial.story, game.model)
+    assert [(len(piece.split()), held) for piece, held in text["pieces"]] == [(6, True), (5, True)]
 
 
 def test_the_area_under_the_roc_is_the_chance_of_the_higher_score():
