@@ -22,10 +22,7 @@ _LONGEST = 32  # prompts, by their characters, that are held against the model's
 
 
 def _as_prompts(value: object) -> Prompts | None:
-    try:
-        return Prompts.of(value)
-    except InvalidValue as error:
-        raise error.under("prompts") from None
+    return Prompts.of(value, "prompts")
 
 
 @attrs.frozen(kw_only=True)

@@ -21,10 +21,7 @@ _MOST_CHARACTERS = 64  # in a token, so that a long file need not be tokenised w
 
 
 def _as_texts(value: object) -> Texts | None:
-    try:
-        return Texts.of(value)
-    except InvalidValue as error:
-        raise error.under("texts") from None
+    return Texts.of(value, "texts")
 
 
 @attrs.frozen(kw_only=True)

@@ -43,11 +43,14 @@ class Texts:
         object.__setattr__(self, "_packed", packed)
 
     @classmethod
-    def of(cls, value: Any) -> Self | None:
-        """From a path or a table."""
+    def of(cls, value: Any, key: str) -> Self | None:
+        """From a path or a table, for the field `key` of a component."""
         if value is None or isinstance(value, cls):
             return value
-        return cls(**value) if isinstance(value, Mapping) else cls(value)
+        try:
+            return cls(**value) if isinstance(value, Mapping) else cls(value)
+        except InvalidValue as error:
+            raise error.under(key) from None
 
     @property
     def items(self) -> tuple[str, ...]:

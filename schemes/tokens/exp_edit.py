@@ -10,6 +10,7 @@ from oracles.strings import Floats, Generator, Symbols
 from oracles.transcript import Transcript
 from schemes.evidence import NOTHING, Evidence
 from schemes.tokens import alignment
+from schemes.tokens.gumbel import gumbel_choice
 from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
 
 _ENOUGH = 3  # resampled keys that do as well, after which the p-value is clearly large
@@ -56,11 +57,7 @@ class ExpEditKeys(SymmetricKeys):
 
         def choose(distribution: Floats, transcript: Transcript) -> int:
             step = self._steps[(shift + transcript.length) % len(self._steps)]
-            return int(
-                (
-                    distribution / -np.log(self._prf.uniforms_of_all(step, len(distribution)))
-                ).argmax()
-            )
+            return gumbel_choice(distribution, self._prf.uniforms_of_all(step, len(distribution)))
 
         return Choosing(choose)
 

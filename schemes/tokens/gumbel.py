@@ -9,6 +9,11 @@ from schemes.evidence import Evidence, gamma
 from schemes.tokens.windowed import ZScored
 
 
+def gumbel_choice(distribution: Floats, uniforms: Floats) -> int:
+    """The token with the largest r^(1/p). Over uniform numbers r, it follows the distribution."""
+    return int((distribution / -np.log(uniforms)).argmax())
+
+
 @attrs.frozen(kw_only=True)
 class Gumbel(ZScored):
     """Choose the token with the largest r^(1/p), where r is a PRF of the last `context` tokens.
@@ -31,7 +36,7 @@ class Gumbel(ZScored):
         return self.skip_repeats
 
     def choose(self, distribution: Floats, uniforms: Floats, coins: Generator) -> int:
-        return int((distribution / -np.log(uniforms)).argmax())
+        return gumbel_choice(distribution, uniforms)
 
     def weigh(self, uniforms: Floats) -> Evidence:
         return gamma(-np.log1p(-uniforms).sum(), len(uniforms))

@@ -12,6 +12,7 @@ from oracles.sampling import Choosing, Sampler, draw
 from oracles.strings import Floats, Generator, Symbols, windows
 from oracles.transcript import Transcript
 from schemes.evidence import NOTHING, Evidence, gamma
+from schemes.tokens.gumbel import gumbel_choice
 from schemes.tokens.philox import WORD, PhiloxPrf
 from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
 
@@ -67,7 +68,7 @@ class VllmKeys(SymmetricKeys):
             if before is not None and transcript.length - before <= _HISTORY:
                 return draw(distribution, coins)
             prf = self._prfs[draw(self._shares, coins) if len(self._prfs) > 1 else 0]
-            return int((distribution / -np.log(prf.of_all(context, len(distribution)))).argmax())
+            return gumbel_choice(distribution, prf.of_all(context, len(distribution)))
 
         return Choosing(choose)
 
