@@ -30,7 +30,10 @@ def _torch_generator() -> Any:
 
 def states() -> States:
     torch = _torch_generator()
-    return States(random.getstate(), np.random.get_state(), torch and torch.get_state())  # noqa: NPY002
+    numpy: Any = np.random.get_state(legacy=False)  # noqa: NPY002
+    if "key" in numpy["state"]:  # a list is restored many times faster than an array
+        numpy["state"]["key"] = numpy["state"]["key"].tolist()
+    return States(random.getstate(), numpy, torch and torch.get_state())
 
 
 def seed(*material: object) -> None:

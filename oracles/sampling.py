@@ -116,7 +116,8 @@ class SamplingOracle:
         self._shelf = None
         if whole and self._shelves and self._chances is None:  # the fast path beats a look-up
             self._shelf = self._shelves(prompt, self._length)
-        self._sampler = self._new(prompt)
+        if self._shelf is None:
+            self._sampler = self._new(prompt)
         self._state: Any = self._model.start(prompt) if self._chances is None else None
         self.left = self._length
         return self.ledger.open(prompt)
@@ -128,6 +129,8 @@ class SamplingOracle:
             self.left, self._shelf = 0, None
             self._model.note_response(transcript)
             return widen(transcript.symbols)
+        if self._shelf:
+            self._sampler = self._new(transcript.prompt)
         stop = transcript.length + min(count, self.left)
         pieces = []
         while transcript.length < stop and self.left:

@@ -25,17 +25,12 @@ class _Trial(Member):
     def __init__(self, stage: Stage, number: int) -> None:
         super().__init__()
         self._stage, self.number, self.spent = stage, number, 0.0
-        self._generators: global_generators.States | None = None
+        self.generators = global_generators.Private(secrets.token_bytes())
 
     def resume(self, *answer: Any) -> Any:
         """Play until its next wish, or its end."""
-        if self._generators is None:
-            global_generators.seed(secrets.token_bytes())
-        else:
-            self._generators.restore()
-        result = self.switch(*answer)
-        self._generators = global_generators.states()
-        return result
+        with self.generators:
+            return self.switch(*answer)
 
     def run(self) -> Played | str:
         """What is kept of the trial, or the traceback of a failure."""
@@ -60,7 +55,6 @@ class Cohort:
         self._failure: str | None = None
 
     def play(self) -> Chunk:
-        generators = global_generators.states()
         try:
             while self._counted < self._stop:
                 self._admit()
@@ -70,7 +64,6 @@ class Cohort:
             return self._progress.chunk(self._failure)
         finally:
             self._end_at(0, None)
-            generators.restore()
 
     def _admit(self) -> None:
         """The first cohort starts whole, however long that takes, unless its trials never wait."""
@@ -129,5 +122,5 @@ class Cohort:
         for trial in [trial for trial in self._waiting if trial.number >= number]:
             del self._waiting[trial]
             trial.dismissed = True
-            with contextlib.suppress(Exception):
+            with contextlib.suppress(Exception), trial.generators:
                 trial.throw(GreenletExit)

@@ -9,9 +9,13 @@ from oracles.component import InvalidValue, number, one_of, whole
 from oracles.encoding import sniff
 from oracles.models.model import Model
 from oracles.models.ngram_counts import Counts, tokenise, train
+from oracles.models.scores import Scores
 from oracles.strings import Floats, Symbols, as_string
+from oracles.transcript import Transcript
 
 MAX_CORPUS_BYTES = 64 * 2**20
+
+_SCORES = Scores(kept=8)
 
 
 @attrs.frozen(kw_only=True)
@@ -89,6 +93,22 @@ class Ngram(Model):
 
     def _last(self, symbols: tuple[int, ...]) -> tuple[int, ...]:
         return symbols[max(0, len(symbols) - self.order + 1) :]
+
+    def note_response(self, transcript: Transcript) -> None:
+        _SCORES.note(self._context(transcript.prompt), transcript)
+
+    def score(self, prompt: str, response: object) -> Transcript:
+        symbols = as_string(response, self.alphabet)
+        rows = _SCORES.known(self._context(prompt), tuple(symbols.tolist()))
+        if len(rows) < len(symbols):
+            return super().score(prompt, symbols)
+        transcript = Transcript(prompt)
+        transcript.append(symbols, rows[:, 0].copy(), rows[:, 1].copy())
+        return transcript
+
+    def _context(self, prompt: str) -> tuple[object, ...]:
+        """All that a text's probabilities depend on."""
+        return type(self), self._counts.digest, self.order, self.smoothing, self.start(prompt)
 
     def prompt_symbols(self, prompt: str) -> Symbols:
         ids = self._counts.ids

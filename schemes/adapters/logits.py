@@ -4,7 +4,7 @@ import contextlib
 import inspect
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.metadata import PackageNotFoundError, version
 from numbers import Integral
 from typing import Any, ClassVar
@@ -42,6 +42,9 @@ class LogitsScheme(SymmetricScheme):
     key_bits: ClassVar[int] = 31
     fixed_key_bits = 4096
     _filler: ClassVar[int] = 0
+    _draws_globally: ClassVar[bool] = True  # False spares a swap of generators for each token
+    _definition = ("processor",)
+    _fast_paths = ("_draws_globally",)
 
     @abstractmethod
     def processor(self, *arguments: Any, **more: Any) -> Callable[[Any, Any], Any]:
@@ -72,11 +75,7 @@ class LogitsScheme(SymmetricScheme):
                 )
 
     def fingerprint(self) -> str:
-        found = []
-        for library in ("torch", "transformers"):
-            with contextlib.suppress(PackageNotFoundError):
-                found.append(version(library))
-        return " ".join(found)
+        return _versions()
 
     def generate(self, model: Model, coins: Generator) -> "LogitsKeys":
         if self._fixed_key is not None:
@@ -89,6 +88,15 @@ class LogitsScheme(SymmetricScheme):
             return LogitsKeys(self, model, 2 * int(coins.integers(2 ** (bits - 1))) + 1)
         drawn = int.from_bytes(coins.bytes(-(-bits // 8)))
         return LogitsKeys(self, model, drawn % 2**bits | 1)
+
+
+@cache
+def _versions() -> str:
+    found = []
+    for library in ("torch", "transformers"):
+        with contextlib.suppress(PackageNotFoundError):
+            found.append(version(library))
+    return " ".join(found)
 
 
 def _wishes(method: Callable[..., Any]) -> list[str]:
@@ -111,22 +119,21 @@ class LogitsKeys(SymmetricKeys):
         return method(self.key, model.logit_count, **wished)
 
     def watermark(self, prompt: str, coins: Generator) -> Sampler:
-        torch, lead = (
-            self._torch,
-            self.lead_in(prompt, self._scheme.min_length, self._scheme._filler),
-        )
-        # The coins seed the processor without being drawn from; each token then draws one.
-        with (generators := global_generators.Private(coins.bit_generator.state)):
-            process = self._make(self._scheme.processor, prompt=prompt, prompt_length=len(lead))
-        size = self._model.logit_count
+        scheme, torch, size = self._scheme, self._torch, self._model.logit_count
+        lead = self.lead_in(prompt, scheme.min_length, scheme._filler)
+        generators: contextlib.AbstractContextManager[None] = contextlib.nullcontext()
+        if scheme._draws_globally:  # seeded by the coins without a draw; each token then draws one
+            generators = global_generators.Private(coins.bit_generator.state)
+        with generators:
+            process = self._make(scheme.processor, prompt=prompt, prompt_length=len(lead))
 
         def choose(distribution: Floats, transcript: Transcript) -> int:
-            tokens = torch.from_numpy(np.concatenate([lead, transcript.symbols]))
+            tokens = np.concatenate([lead, transcript.symbols])[None]
+            scores = np.full((1, size), -np.inf, np.float32)
             with np.errstate(divide="ignore"), torch.inference_mode():
-                scores = torch.full((size,), -torch.inf, dtype=torch.float32)
-                scores[: len(distribution)] = torch.from_numpy(np.log(distribution))
+                scores[0, : len(distribution)] = np.log(distribution)
                 with generators:
-                    result = process(tokens[None], scores[None])
+                    result = process(torch.from_numpy(tokens), torch.from_numpy(scores))
                 if isinstance(result, Integral) or not torch.as_tensor(result).is_floating_point():
                     coins.random()
                     return _one_token(np.asarray(result), len(distribution))

@@ -26,6 +26,7 @@ class SynthidText(LogitsScheme):
 
     name = "synthid-text"
     fixed_key_bits = 64
+    _draws_globally = False
     ngram_len: int = attrs.field(default=5, validator=whole(2, 64))
     depth: int = attrs.field(default=9, validator=whole(1, 256))
     false_positive_rate: float = attrs.field(default=1e-4, validator=rate)
@@ -33,6 +34,11 @@ class SynthidText(LogitsScheme):
     @property
     def min_length(self) -> int:
         return self.ngram_len
+
+    @property
+    def context(self) -> int:
+        """How many tokens before a token decide its g-values."""
+        return self.ngram_len - 1
 
     def stated_rate(self, length: int) -> None:
         return None
@@ -57,7 +63,7 @@ class SynthidText(LogitsScheme):
         chance = float(processor.sampling_table.double().mean())
 
         def detect(tokens: Any) -> dict[str, Any]:
-            contexts = windows(tokens[0, :-1].numpy(), self.ngram_len - 1)
+            contexts = windows(tokens[0, :-1].numpy(), self.context)
             fresh = np.unique(contexts, axis=0, return_index=True)[1]
             values = processor.compute_g_values(tokens)[0].numpy()[fresh]
             score, tail, _ = binomial(int(values.sum()), values.size, chance)

@@ -26,6 +26,7 @@ class TransformersGreenList(LogitsScheme):
 
     name = "transformers-green-list"
     fixed_key_bits = 63
+    _draws_globally = False
     greenlist_ratio: float = attrs.field(default=0.25, validator=rate)
     bias: float = attrs.field(default=2.0, validator=number(0, 500))
     seeding_scheme: Literal["lefthash", "selfhash"] = attrs.field(
@@ -38,6 +39,11 @@ class TransformersGreenList(LogitsScheme):
     @property
     def min_length(self) -> int:
         return self.context_width + 1
+
+    @property
+    def context(self) -> int:
+        """How many tokens before a token decide its colour."""
+        return self.context_width - (self.seeding_scheme == "selfhash")
 
     def check(self, model: Model) -> None:
         super().check(model)

@@ -79,7 +79,7 @@ class ExpEditKeys(SymmetricKeys):
         rng, total = np.random.default_rng(self._seed), self._scheme.resamples
         done, hits, size = 0, list[int](), _ENOUGH + 1
         while done < total:
-            count = min(size, total - done, max(1, _MOST_CELLS // (shape[0] * shape[1])))
+            count = min(size, total - done, max(1, _MOST_CELLS // (len(text) * shape[1])))
             gains = rng.standard_exponential((*shape, count), np.float32) + np.float32(
                 2 * self._scheme.gap
             )

@@ -27,6 +27,11 @@ class Unigram(SymmetricScheme):
     delta: float = attrs.field(default=2.0, validator=number(0, 500))
     false_positive_rate: float = attrs.field(default=1e-4, validator=rate)
 
+    @property
+    def context(self) -> int:
+        """How many tokens before a token decide its colour."""
+        return 0
+
     def check(self, model: Model) -> None:
         if not floor_of(self.gamma, model.alphabet):
             raise InvalidValue("gamma", f"leaves none of {model.alphabet} tokens green")

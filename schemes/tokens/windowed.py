@@ -35,8 +35,9 @@ class WindowedScheme(SymmetricScheme):
     def p_value(self, uniforms: Floats) -> float:
         """The chance that independent uniform numbers look at least as watermarked as these."""
 
-    def _score(self, uniforms: Floats) -> float:
-        return -math.log10(p_value) if (p_value := self.p_value(uniforms)) else math.inf
+    def _evidence(self, uniforms: Floats) -> Evidence:
+        p_value = float(self.p_value(uniforms))
+        return Evidence(-math.log10(p_value) if p_value else math.inf, p_value)
 
     @property
     def skips_repeats(self) -> bool:
@@ -54,10 +55,10 @@ class ZScored(WindowedScheme):
     @abstractmethod
     def weigh(self, uniforms: Floats) -> Evidence: ...
 
-    def _score(self, uniforms: Floats) -> float:
+    def _evidence(self, uniforms: Floats) -> Evidence:
         if type(self).p_value is not ZScored.p_value:  # a subclass with a test of its own
-            return super()._score(uniforms)
-        return self.weigh(uniforms).score or 0.0
+            return super()._evidence(uniforms)
+        return self.weigh(uniforms)
 
     def p_value(self, uniforms: Floats) -> float:
         p_value = self.weigh(uniforms).p_value
@@ -103,7 +104,7 @@ class WindowedKeys(SymmetricKeys):
         ):
             return NOTHING
         uniforms = self._prf.uniforms(self._prf.states(grams[:, :-1]), grams[:, -1])
-        return Evidence(float(self._scheme._score(uniforms)), float(self._scheme.p_value(uniforms)))
+        return self._scheme._evidence(uniforms)
 
     def verify(self, candidate: Symbols) -> bool:
         return self.passes(candidate, self._scheme.false_positive_rate)

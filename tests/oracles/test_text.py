@@ -129,3 +129,19 @@ def test_words_keep_their_combining_marks(tmp_path, words):
     (tmp_path / "corpus.txt").write_text(f"{words[0]}, {words[1]}", encoding="utf-8")
     model = o.Ngram(corpus=tmp_path / "corpus.txt")
     assert [model.decode([token]) for token in range(model.alphabet)] == [words[0], ",", words[1]]
+
+
+def test_an_ngram_model_scores_its_own_response_as_it_would_a_stranger_s():
+    model, prompt = o.Ngram(), "the"
+    text = respond(model, prompt, 20, o.PlainSampler(np.random.default_rng(0)))
+    for other, asked, string in (
+        (model, prompt, text),
+        (model, prompt, text[:7]),
+        (model, prompt, np.append(text, 3)),
+        (model, "of", text),
+        (o.Ngram(smoothing=0.5), prompt, text),
+        (o.Ngram(order=3), prompt, text),
+    ):
+        quick, plain = other.score(asked, string), o.Model.score(other, asked, string)
+        assert quick.masses.tolist() == plain.masses.tolist()
+        assert quick.span().log2_measure == plain.span().log2_measure

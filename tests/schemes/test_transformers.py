@@ -13,6 +13,7 @@ import games as g
 import oracles as o
 import schemes as s
 from experiments import ConfigError, check, estimate, run
+from oracles import global_generators
 from oracles.sampling import respond
 from tests import tiny
 from tests.rates import measure
@@ -199,3 +200,18 @@ def test_nothing_else_imports_the_extra():
     script = "import sys, experiments; experiments.run('edge-one-bit', trials=1)\n"
     script += "print('torch' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
+@pytest.mark.parametrize("cls", [s.SynthidText, s.TransformersGreenList])
+def test_a_processor_that_is_spared_its_own_generators_draws_from_none(cls):
+    class Changed(cls):
+        def processor(self, key, vocabulary):
+            return super().processor(key, vocabulary)
+
+    model, rng = o.Uniform(50), np.random.default_rng(0)
+    before = global_generators.states()
+    respond(model, "", 20, cls().generate(model, rng).watermark("", rng))
+    after = global_generators.states()
+    assert before[:2] == after[:2]
+    assert before.torch.equal(after.torch)
+    assert (cls._draws_globally, Changed._draws_globally) == (False, True)

@@ -13,7 +13,7 @@ from oracles.models.neural import attention, tiles
 from oracles.models.neural.attention import Pass, Row, Unbatchable
 from oracles.models.neural.libraries import libraries
 from oracles.models.neural.slots import Slots
-from oracles.models.neural.tokens import Tokens, shared_length
+from oracles.models.tokens import Tokens, shared_length
 
 _CPU_TILE = 16  # rows: nearly the speed of 64, while one trial alone still runs well
 _CPU_PASS = 256

@@ -14,9 +14,9 @@ from oracles.models.neural.attention import Unbatchable
 from oracles.models.neural.batched import Batched, Request
 from oracles.models.neural.checkpoint import Checkpoint
 from oracles.models.neural.libraries import brief, libraries
-from oracles.models.neural.scores import Scores
 from oracles.models.neural.stepwise import Stepwise, rope_switch
-from oracles.models.neural.tokens import Tokens
+from oracles.models.scores import Scores
+from oracles.models.tokens import Tokens
 
 _KEPT_LOGITS = 2**24  # numbers kept, for code that asks about a context twice
 _PROBE_LENGTH, _PROBE_PROMPT, _PROBE_ROWS = 20, 4, 37
@@ -39,7 +39,7 @@ class Engine:
         self._checkpoint, self._hardware, self._torch = checkpoint, hardware, libraries()[0]
         self._lock = threading.Lock()
         self._recent: OrderedDict[Tokens, Any] = OrderedDict()
-        self.scores = Scores()
+        self.scores = Scores(kept=512)
         self._switch = rope_switch(checkpoint.config)
         length = min(
             _PROBE_LENGTH, checkpoint.limit or _PROBE_LENGTH, self._switch or _PROBE_LENGTH

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from oracles.models.neural.tokens import Tokens
+from oracles.models.tokens import Tokens
 
 _STEP = 64  # slots grow by whole steps of this many tokens
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from oracles.models.neural.libraries import libraries
-from oracles.models.neural.tokens import Tokens
+from oracles.models.tokens import Tokens
 
 _CACHE_NAMES = ("cache", "past_key_values", "cache_params", "state")  # by version and architecture
 _KEPT = 4  # contexts whose caches are kept

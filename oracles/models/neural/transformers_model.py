@@ -19,7 +19,7 @@ from oracles.models.neural.engine import Engine, Hardware, check_device
 from oracles.models.neural.libraries import brief, libraries
 from oracles.models.neural.origin import Origin
 from oracles.models.neural.shaping import ignored_defaults, shape
-from oracles.models.neural.tokens import Tokens
+from oracles.models.tokens import Tokens
 from oracles.strings import Floats, Symbols, as_string
 from oracles.transcript import Transcript
 
@@ -238,9 +238,7 @@ class Transformers(Model):
         return np.array(self._engine.scan((first,), tuple(rest), 0, lambda _, row: row.copy()))
 
     def note_response(self, transcript: Transcript) -> None:
-        rows = np.column_stack([transcript.masses, transcript.probabilities(0, transcript.length)])
-        context = self._context(self.start(transcript.prompt)[0])
-        self._engine.scores.add(context, tuple(transcript.symbols.tolist()), rows)
+        self._engine.scores.note(self._context(self.start(transcript.prompt)[0]), transcript)
 
     def _context(self, lead: Tokens) -> tuple[Any, ...]:
         """All that a text's probabilities depend on, beside the weights."""

@@ -1,24 +1,27 @@
-"""The latest texts whose probabilities are known, so that scoring one need not run the network."""
+"""The latest texts whose probabilities are known, so that scoring one need not run the model."""
 
 from collections import deque
 from collections.abc import Hashable
 
 import numpy as np
 
-from oracles.models.neural.tokens import Tokens, shared_length
+from oracles.models.tokens import Tokens, shared_length
 from oracles.strings import Floats
-
-_KEPT = 512
+from oracles.transcript import Transcript
 
 
 class Scores:
     """Each entry has a row for each token: the mass of the public split, and its probability."""
 
-    def __init__(self) -> None:
-        self._entries: deque[tuple[Hashable, Tokens, Floats]] = deque(maxlen=_KEPT)
+    def __init__(self, kept: int) -> None:
+        self._entries: deque[tuple[Hashable, Tokens, Floats]] = deque(maxlen=kept)
 
     def add(self, context: Hashable, text: Tokens, rows: Floats) -> None:
         self._entries.appendleft((context, text, rows))
+
+    def note(self, context: Hashable, transcript: Transcript) -> None:
+        rows = np.column_stack([transcript.masses, transcript.probabilities(0, transcript.length)])
+        self.add(context, tuple(transcript.symbols.tolist()), rows)
 
     def known(self, context: Hashable, text: Tokens) -> Floats:
         """The rows of the longest opening of the text that is known."""
