@@ -43,7 +43,7 @@ class TransformersGreenList(LogitsScheme):
     @property
     def context(self) -> int:
         """How many tokens before a token decide its colour."""
-        return self.context_width - (self.seeding_scheme == "selfhash")
+        return self.context_width - 1 if self.seeding_scheme == "selfhash" else 1
 
     def check(self, model: Model) -> None:
         super().check(model)
@@ -80,8 +80,21 @@ class TransformersGreenList(LogitsScheme):
         return detect
 
 
-@lru_cache(maxsize=1)
 def _detector(scheme: TransformersGreenList, key: int, vocabulary: int) -> Any:
+    """Each takes long to make, as it shuffles a table of 8 MB that only selfhash reads."""
+    make = _with_table if scheme.seeding_scheme == "selfhash" else _without_table
+    return make(scheme, key, vocabulary)
+
+
+@lru_cache(maxsize=256)  # a paired run meets the same keys at each point
+def _without_table(scheme: TransformersGreenList, key: int, vocabulary: int) -> Any:
+    detector = _with_table.__wrapped__(scheme, key, vocabulary)
+    vars(detector.processor).pop("fixed_table", None)
+    return detector
+
+
+@lru_cache(maxsize=1)
+def _with_table(scheme: TransformersGreenList, key: int, vocabulary: int) -> Any:
     library = require("transformers", "llm", scheme.label())
     names = ("greenlist_ratio", "bias", "seeding_scheme", "context_width")
     settings = library.WatermarkingConfig(hashing_key=key, **{n: getattr(scheme, n) for n in names})
