@@ -76,10 +76,8 @@ def reproduce(names: tuple[str, ...], quick: bool, as_json: bool, **running: Any
 @click.option(
     "--samples",
     type=click.IntRange(2, _MAX_AUDIT_SAMPLES),
-    default=16,
-    show_default=True,
     metavar="Q",
-    help="Responses that an adversary may see.",
+    help="Responses that an adversary may see.  [default: 16; ours take 8 from a real model]",
 )
 @click.option("--prompt", default="", metavar="TEXT", help="What the built-in adversaries ask for.")
 @click.option("--prompts", metavar="FILE", help="Each trial draws its prompt from these.")
@@ -110,7 +108,7 @@ def audit(
     adversaries: tuple[str, ...],
     games: tuple[str, ...],
     length: int | None,
-    samples: int,
+    samples: int | None,
     prompt: str,
     prompts: str | None,
     human: str | None,

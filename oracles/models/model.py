@@ -65,6 +65,10 @@ class Model(Component):
         """How many logits the network has. Those past the alphabet are padding."""
         return self.alphabet
 
+    def is_costly(self) -> bool:
+        """Whether a token takes so long that an audit should ask for fewer samples."""
+        return False
+
     @property
     def trials_at_once(self) -> int:
         """How many trials are worth playing together, for a model that waits in `cohort.ask`."""

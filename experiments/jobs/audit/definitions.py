@@ -120,7 +120,7 @@ def _games(parts: Parts) -> dict[str, tuple[Table, Table]]:
     model, scheme, given = parts.model, parts.scheme, parts.tables["scheme"]
     lower, upper, rng = parts.tables["target"], parts.tables["upper"], np.random.default_rng(0)
     verbatim, select_all = {"rule": lower["rule"]}, {"target.rule": {"name": "all"}}
-    unmarked, budget = {"game.marked": False}, {"max_samples": parts.request.samples}
+    unmarked, budget = {"game.marked": False}, {"max_samples": parts.request.max_samples}
     length = parts.length if model.alphabet == 2 else min(parts.length, 12)
     string = model.decode(respond(model, "", length, o.PlainSampler(rng)))
     games: dict[str, tuple[Table, Table]] = {

@@ -48,7 +48,8 @@ class Entrant:
             "texts": request.human if "human-text" in self.cls.audit_questions else None,
         }
         shared = {name: value for name, value in wishes.items() if value and name in fields}
-        scaled = self.cls.audit_fields(question, setting)
+        scale = setting if self.is_users else parts.for_built_ins(setting)
+        scaled = self.cls.audit_fields(question, scale)
         if self.is_users and not scaled:
             return [self.given]
         return [{"name": self.given["name"], **own, **shared, **self.given} for own in scaled]

@@ -15,6 +15,7 @@ from experiments.configs.sweep import override
 from experiments.errors import fold
 from experiments.jobs.audit.defaults import counter_code, envelopes
 from experiments.records.labels import show
+from games import Setting
 from oracles.component import Component, InvalidValue
 from oracles.texts.texts import Prompts, Texts
 from schemes import Scheme
@@ -22,6 +23,7 @@ from schemes import Scheme
 Table = dict[str, Any]
 Given = Table | Component
 
+_SAMPLES, _COSTLY_SAMPLES = 16, 8
 _MAX_BITS, _MAX_TOKENS, _MAX_TRIALS = 2**28, 2**22, 10**9
 
 
@@ -36,10 +38,14 @@ class Request:
     length: int | None
     trials: int | None
     seed: int
-    samples: int
+    samples: int | None
     prompt: str
     prompts: Table | None
     human: Table | None
+
+    @property
+    def max_samples(self) -> int:
+        return self.samples or _SAMPLES
 
 
 @attrs.frozen(kw_only=True)
@@ -55,7 +61,7 @@ class Parts:
 
     def sampling(self, game: str, target: Table | None, **fields: object) -> Table:
         """The tables of a game on the model alone."""
-        budget = {"response_length": self.length, "max_samples": self.request.samples}
+        budget = {"response_length": self.length, "max_samples": self.request.max_samples}
         prompts = {"prompts": self.request.prompts} if self.request.prompts else {}
         tables = {"game": {"name": game, **budget, **prompts, **fields}}
         return tables | {"model": self.tables["model"]} | ({"target": target} if target else {})
@@ -63,6 +69,12 @@ class Parts:
     def marked(self, game: str, target: Table | None, **fields: object) -> Table:
         """The tables of a game on the model and the scheme."""
         return self.sampling(game, target, **fields) | {"scheme": self.tables["scheme"]}
+
+    def for_built_ins(self, setting: Setting) -> Setting:
+        """The setting that our own adversaries are scaled to."""
+        if self.request.samples is None and setting.max_samples and self.model.is_costly():
+            return attrs.evolve(setting, max_samples=_COSTLY_SAMPLES)
+        return setting
 
     def looks(self, default: tuple[int, ...]) -> tuple[int, ...]:
         """The numbers of trials after which a result is looked at, until it is clear."""
@@ -87,7 +99,11 @@ def build_parts(scheme_given: Given, request: Request, resolver: Resolver) -> Pa
         and fold(str(table.get("name"))) == "prc-watermark"
         and "prc" not in table
     ):
-        given["scheme"] = {"sliding": True, **table, "prc": counter_code(length, request.samples)}
+        given["scheme"] = {
+            "sliding": True,
+            **table,
+            "prc": counter_code(length, request.max_samples),
+        }
     for option, cls, file in (
         ("--prompts", Prompts, request.prompts),
         ("--human", Texts, request.human),
@@ -103,7 +119,7 @@ def build_parts(scheme_given: Given, request: Request, resolver: Resolver) -> Pa
         scheme.check(model)
     length = request.length or scheme.candidate_length or length
     most = _MAX_BITS if model.alphabet == 2 else _MAX_TOKENS
-    if length * request.samples > most:
+    if length * request.max_samples > most:
         raise InvalidValue("--samples", f"times the length of {length:,} must be at most {most:,}")
     if (request.trials or 0) > _MAX_TRIALS:
         raise InvalidValue("--trials", f"must be at most {_MAX_TRIALS:,}")

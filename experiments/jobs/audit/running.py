@@ -49,7 +49,7 @@ def audit(
     human: File | None = None,
     prompt: str = "",
     length: int | None = None,
-    samples: int = 16,
+    samples: int | None = None,
     trials: int | None = None,
     seed: int = 0,
     overrides: Mapping[str, Any] | None = None,

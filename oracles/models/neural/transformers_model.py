@@ -163,6 +163,9 @@ class Transformers(Model):
     def end_symbols(self) -> frozenset[int]:
         return self._checkpoint.end_symbols if self.end_of_text == "stop" else frozenset()
 
+    def is_costly(self) -> bool:
+        return True
+
     @property
     def trials_at_once(self) -> int:
         return 1 if loaded.why_unbatched(self._checkpoint, self._hardware) else self.batch
