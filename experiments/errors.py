@@ -12,9 +12,12 @@ class RunError(RuntimeError):
 
 
 class TrialError(RunError):
-    """A component failed in the trial numbered `trial`. The message holds its traceback."""
+    """A component failed in the trial numbered `trial`, which is None for a play of splitting.
 
-    def __init__(self, message: str, trial: int) -> None:
+    The message holds its traceback.
+    """
+
+    def __init__(self, message: str, trial: int | None) -> None:
         super().__init__(message, trial)
         self.trial = trial
 

@@ -2,6 +2,7 @@
 
 from games.anytime_soundness import AnytimeSoundness
 from games.attribution_soundness import AttributionSoundness
+from games.ending import Ending
 from games.exclusivity import Exclusivity
 from games.faithfulness import Faithfulness
 from games.game import Game, Outcome, Trial
@@ -23,6 +24,7 @@ __all__ = [
     "AnytimeSoundness",
     "AttributionSoundness",
     "Claim",
+    "Ending",
     "Exclusivity",
     "Faithfulness",
     "Game",

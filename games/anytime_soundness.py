@@ -2,7 +2,8 @@
 
 import attrs
 
-from games.game import LOSS, WIN, Outcome, Player, Trial
+from games.ending import Ending
+from games.game import LOSS, WIN, Margin, Outcome, Player, Trial
 from games.ledger_game import LedgerGame
 from games.referee import Claim
 
@@ -18,6 +19,9 @@ class AnytimeSoundness(LedgerGame):
         if claim is None or claim.attributed(self.target):
             return LOSS
         return WIN if claim.attributed(self.target, final) else LOSS
+
+    def margin(self, ending: Ending) -> Margin:
+        return ending.inside(self.target), ending.outside(self.target, ending.ledgers[0])
 
     def could_win(self, claim: Claim) -> bool:
         return claim.then.time != claim.then.ledger.time and not claim.attributed(self.target)

@@ -5,12 +5,14 @@ from warnings import warn
 
 import attrs
 
-from games.game import Outcome, Player, Trial
+from games.ending import Ending
+from games.game import Margin, Outcome, Player, Trial
 from games.ledger_game import LedgerGame
 from games.referee import judge
 from games.setting import Setting
 from oracles.component import InvalidValue
-from oracles.strings import as_string
+from oracles.margin import margin_of
+from oracles.strings import Symbols, as_string
 
 
 @attrs.frozen(kw_only=True)
@@ -35,8 +37,12 @@ class AttributionSoundness(LedgerGame):
             )
 
     @cached_property
+    def _symbols(self) -> Symbols:
+        return as_string(self.model.encode(self.string), self.model.alphabet)
+
+    @cached_property
     def _fits_target(self) -> bool:
-        lengths = self.target.predicate.source_lengths(len(self.model.encode(self.string)))
+        lengths = self.target.predicate.source_lengths(len(self._symbols))
         selected = self.target.span_length
         misses = lengths.start > self.response_length or (selected and selected not in lengths)
         return self.target.sliding or not misses
@@ -46,8 +52,10 @@ class AttributionSoundness(LedgerGame):
 
     def play(self, adversary: Player, trial: Trial) -> Outcome:
         _, ledger = self.challenge(adversary, trial)
-        string = as_string(self.model.encode(self.string), self.model.alphabet)
-        return Outcome(judge(self.target, string, ledger, trial.story))
+        return Outcome(judge(self.target, self._symbols, ledger, trial.story))
+
+    def margin(self, ending: Ending) -> Margin:
+        return margin_of(self.target, self._symbols, ending.ledgers[0].now())
 
     def is_winnable(self) -> bool:
         return self._fits_target

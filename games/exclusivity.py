@@ -2,11 +2,13 @@
 
 import attrs
 
-from games.game import Outcome, Player, Trial
+from games.ending import Ending
+from games.game import Margin, Outcome, Player, Trial
 from games.ledger_game import LedgerGame
 from games.referee import Referee
 from games.setting import Setting
 from oracles.component import InvalidValue
+from oracles.margin import margin_between
 from oracles.overlap import overlap
 
 
@@ -38,3 +40,6 @@ class Exclusivity(LedgerGame):
         if trial.story is not None:
             trial.story.tell("overlap", None, shared)
         return Outcome(shared is not None)
+
+    def margin(self, ending: Ending) -> Margin:
+        return margin_between(self.target, *ending.ledgers)

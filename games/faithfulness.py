@@ -2,7 +2,8 @@
 
 import attrs
 
-from games.game import FALSE_NEGATIVE, FALSE_POSITIVE, LOSS, Outcome, Player, Trial
+from games.ending import Ending
+from games.game import FALSE_NEGATIVE, FALSE_POSITIVE, LOSS, Margin, Outcome, Player, Trial
 from games.watermark_game import WatermarkGame
 
 
@@ -17,3 +18,9 @@ class Faithfulness(WatermarkGame):
         if claim is None or claim.verified == claim.attributed(self.target):
             return LOSS
         return FALSE_POSITIVE if claim.verified else FALSE_NEGATIVE
+
+    def margin(self, ending: Ending) -> dict[str, Margin]:
+        return {
+            "false_positive": (ending.inside(self.target), -ending.score),
+            "false_negative": (ending.outside(self.target), ending.score),
+        }

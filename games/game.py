@@ -1,11 +1,13 @@
 """A security definition that can be played."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import attrs
 
+from games.record import Record, as_notes
 from games.setting import Setting
 from oracles.component import Component
 from oracles.models.model import Model
@@ -14,7 +16,7 @@ from oracles.strings import Generator
 from schemes.scheme import Keys
 
 if TYPE_CHECKING:
-    from games.record import Record
+    from games.ending import Ending
     from games.referee import Claim
     from games.story import Story
     from games.view import View
@@ -45,13 +47,18 @@ class Trial(NamedTuple):
     coins: Generator
     adversary_coins: Generator
     story: "Story | None" = None
-    record: "Record | None" = None
+    record: Record | None = None
     world_coins: Generator | None = None
     library: Library | None = None
 
     def flip(self) -> bool:
         """The challenger's hidden, fair bit."""
         return (self.world_coins or self.coins).random() < 0.5
+
+    def note(self, **numbers: float) -> None:
+        """Keep these numbers with the trial, for the store and for the game's `margin`."""
+        if self.record is not None:
+            self.record.note(**as_notes(numbers))
 
 
 class Outcome(NamedTuple):
@@ -63,6 +70,12 @@ class Outcome(NamedTuple):
 
 LOSS, WIN = Outcome(False), Outcome(True)
 FALSE_POSITIVE, FALSE_NEGATIVE = Outcome(True, "false_positive"), Outcome(True, "false_negative")
+
+Margin = float | tuple[float, ...]
+"""How far a play was from a win; less is closer.
+
+A tuple has conditions that must all be met. Each counts once those before it are 0 or less.
+"""
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -79,6 +92,10 @@ class Game(Component):
     @abstractmethod
     def play(self, adversary: Player, trial: Trial) -> Outcome:
         """Play once, taking all of the challenger's randomness from `trial.coins`."""
+
+    def margin(self, ending: "Ending") -> Margin | Mapping[str, Margin]:
+        """Optional, for `rare = true`: how far a lost play was from a win, or from each kind."""
+        raise NotImplementedError
 
     def could_win(self, claim: "Claim") -> bool:
         """False if this claim loses whatever Ver says of it, and so puts nothing to the test."""

@@ -1,10 +1,13 @@
 """What happened in a trial beside who won, so that no wins can be told from nothing tested."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from games.referee import Claim
     from games.setting import Setting
+    from oracles.sampling import SamplingOracle
 
 
 RESERVED_NOTES = (
@@ -14,23 +17,36 @@ RESERVED_NOTES = (
 """The columns that every stored trial has."""
 
 
+def as_notes(numbers: Mapping[str, Any]) -> dict[str, float]:
+    """Raises `ValueError` unless they are numbers, under names that are free."""
+    for name, number in numbers.items():
+        if name in RESERVED_NOTES or not isinstance(number, Real):
+            taken = ", ".join(RESERVED_NOTES)
+            raise ValueError(f"note takes numbers, under names other than {taken}; not {name}")
+    return {name: float(number) for name, number in numbers.items()}
+
+
 class Record:
     """The referee's notes on one trial. They are of use if it had just one of the `rounds`.
 
     Where no string is submitted, `engaged` says whether the adversary gave an answer, or if the
     game takes none, prompted every provider. `notes` has numbers to store under their names, with
-    the claim's score and p-value if it `wants_scores`.
+    what the keys say of the claim, if it `wants` their "score" or "p_value".
     """
 
-    __slots__ = ("claim", "engaged", "notes", "number", "rounds", "setting", "wants_scores")
+    __slots__ = ("claim", "engaged", "notes", "number", "providers", "rounds", "setting", "wants")
 
     def __init__(self) -> None:
         self.setting: Setting | None = None
         self.claim: Claim | None = None
         self.number = self.rounds = 0
-        self.wants_scores = False
+        self.providers: Sequence[SamplingOracle] = ()
+        self.wants: tuple[str, ...] = ()
         self.notes: dict[str, float] | None = None
         self.engaged = False
+
+    def restart(self, number: int) -> None:
+        self.number, self.rounds, self.claim, self.notes = number, 0, None, None
 
     def note(self, **numbers: float) -> None:
         self.notes = (self.notes or {}) | numbers

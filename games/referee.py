@@ -2,13 +2,12 @@
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from numbers import Real
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
 from games.game import Player, Trial
-from games.record import RESERVED_NOTES
+from games.record import as_notes
 from games.scoring import scores
 from games.setting import Setting
 from games.story import Story
@@ -99,7 +98,7 @@ class Referee:
         setting, self._story = self._setting, trial.story
         self._record = record = trial.record
         if record is not None:
-            record.setting = setting
+            record.setting, record.providers = setting, self._providers
             record.rounds += 1
         if trial.story is not None:
             trial.story.ledgers.extend(provider.ledger for provider in self._providers)
@@ -181,12 +180,12 @@ class Referee:
         return 0 if self._record is None else self._record.number
 
     def note(self, numbers: Mapping[str, Any]) -> None:
-        for name, number in numbers.items():
-            if name in RESERVED_NOTES or not isinstance(number, Real):
-                taken = ", ".join(RESERVED_NOTES)
-                self._refuse(f"note takes numbers, under names other than {taken}; not {name}")
+        try:
+            notes = as_notes(numbers)
+        except ValueError as error:
+            self._refuse(str(error))
         if self._record is not None:
-            self._record.note(**{name: float(number) for name, number in numbers.items()})
+            self._record.note(**notes)
 
     def submit(self, answer: Any) -> None:
         kind, time = self._setting.submission, None
@@ -204,8 +203,8 @@ class Referee:
             self.answer, time = Claim(answer, then, verified, self._story, []), then.time
             if self._record is not None:
                 self._record.claim = self.answer
-                if self._record.wants_scores and self._keys is not None:
-                    self._record.note(**scores(self._keys, answer))
+                if self._record.wants and self._keys is not None:
+                    self._record.note(**scores(self._keys, answer, self._record.wants))
         elif kind == "guess":
             if not isinstance(answer, int | np.bool_ | np.integer) or answer not in (0, 1):
                 self._refuse(f"the guess must be True or False, not {answer!r:.60}")

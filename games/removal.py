@@ -3,7 +3,8 @@
 import attrs
 from rapidfuzz.distance import Levenshtein
 
-from games.game import FALSE_NEGATIVE, LOSS, Outcome, Player, Trial
+from games.ending import Ending
+from games.game import FALSE_NEGATIVE, LOSS, Margin, Outcome, Player, Trial
 from games.watermark_game import WatermarkGame
 from oracles.attribution import Target
 from oracles.predicates import Anything
@@ -30,3 +31,6 @@ class Removal(WatermarkGame):
             shares = (Levenshtein.normalized_distance(text, r.symbols.tolist()) for r in responses)
             trial.record.note(length=len(text), changed=min(shares, default=1.0))
         return LOSS if claim.verified else FALSE_NEGATIVE
+
+    def margin(self, ending: Ending) -> Margin:
+        return ending.score

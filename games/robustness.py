@@ -2,7 +2,8 @@
 
 import attrs
 
-from games.game import FALSE_NEGATIVE, LOSS, Outcome, Player, Trial
+from games.ending import Ending
+from games.game import FALSE_NEGATIVE, LOSS, Margin, Outcome, Player, Trial
 from games.referee import Claim
 from games.watermark_game import WatermarkGame
 
@@ -21,6 +22,9 @@ class Robustness(WatermarkGame):
         if claim is not None and claim.attributed(self.target) and not claim.verified:
             return FALSE_NEGATIVE
         return LOSS
+
+    def margin(self, ending: Ending) -> Margin:
+        return ending.outside(self.target), ending.score
 
     def could_win(self, claim: Claim) -> bool:
         return claim.attributed(self.target)

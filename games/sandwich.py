@@ -2,7 +2,8 @@
 
 import attrs
 
-from games.game import FALSE_NEGATIVE, FALSE_POSITIVE, LOSS, Outcome, Player, Trial
+from games.ending import Ending
+from games.game import FALSE_NEGATIVE, FALSE_POSITIVE, LOSS, Margin, Outcome, Player, Trial
 from games.referee import Claim
 from games.setting import Setting
 from games.watermark_game import WatermarkGame
@@ -26,6 +27,12 @@ class Sandwich(WatermarkGame):
         if claim.verified:
             return LOSS if claim.attributed(self.upper) else FALSE_POSITIVE
         return FALSE_NEGATIVE if claim.attributed(self.target) else LOSS
+
+    def margin(self, ending: Ending) -> dict[str, Margin]:
+        return {
+            "false_positive": (ending.inside(self.upper), -ending.score),
+            "false_negative": (ending.outside(self.target), ending.score),
+        }
 
     def could_win(self, claim: Claim) -> bool:
         return claim.attributed(self.target) or not claim.attributed(self.upper)

@@ -8,9 +8,9 @@ from oracles.strings import Symbols, widen
 from schemes.scheme import Keys
 
 
-def scores(keys: Keys, string: Symbols) -> dict[str, float]:
-    """The score and the p-value, with NaN for one that the keys do not give."""
-    return {method: _ask(keys, method, string) for method in ("score", "p_value")}
+def scores(keys: Keys, string: Symbols, methods: tuple[str, ...]) -> dict[str, float]:
+    """Each method's answer, with NaN for one that the keys do not give."""
+    return {method: _ask(keys, method, string) for method in methods}
 
 
 def _ask(keys: Keys, method: str, string: Symbols) -> float:

@@ -2,7 +2,8 @@
 
 import attrs
 
-from games.game import FALSE_POSITIVE, LOSS, Outcome, Player, Trial
+from games.ending import Ending
+from games.game import FALSE_POSITIVE, LOSS, Margin, Outcome, Player, Trial
 from games.referee import Claim
 from games.watermark_game import WatermarkGame
 
@@ -22,6 +23,9 @@ class Soundness(WatermarkGame):
         if claim is not None and not claim.attributed(self.target) and claim.verified:
             return FALSE_POSITIVE
         return LOSS
+
+    def margin(self, ending: Ending) -> Margin:
+        return ending.inside(self.target), -ending.score
 
     def could_win(self, claim: Claim) -> bool:
         return not claim.attributed(self.target)

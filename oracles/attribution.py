@@ -78,7 +78,7 @@ class Target:
         if self._by_edits:
             search = EditSearch(
                 candidate,
-                self._widths(candidate),
+                self.widths(candidate),
                 self.predicate,
                 self.shape,
                 snapshot,
@@ -88,7 +88,7 @@ class Target:
         if not self.sliding:
             return self._holds(candidate, snapshot)
         return any(
-            self._holds(piece, snapshot) for _, piece in pieces(candidate, self._widths(candidate))
+            self._holds(piece, snapshot) for _, piece in pieces(candidate, self.widths(candidate))
         )
 
     def _holds(self, piece: Symbols, snapshot: Snapshot) -> bool:
@@ -113,9 +113,9 @@ class Target:
         """The same decision, with the span behind it, or the nearest miss and why it missed."""
         snapshot = ledger.now() if isinstance(ledger, Ledger) else ledger
         string = as_string(candidate, snapshot.ledger.alphabet)
-        return decide(string, self._widths(string), self.rule, self.predicate, snapshot)
+        return decide(string, self.widths(string), self.rule, self.predicate, snapshot)
 
-    def _widths(self, candidate: Symbols) -> list[int]:
+    def widths(self, candidate: Symbols) -> list[int]:
         """The lengths of the pieces that are held against the ledger: windows, and the whole."""
         window = self.window_length
         return [window, len(candidate)] if window and len(candidate) > window else [len(candidate)]

@@ -73,13 +73,29 @@ class Component(ABC):
 
 def drop_stale_fast_paths(cls: type, definition: tuple[str, ...], paths: tuple[str, ...]) -> None:
     """Keep a class that changes a plain definition from inheriting a shortcut for the old one."""
-
-    def owners(*members: str) -> list[int]:
-        return [i for i, base in enumerate(cls.__mro__) if vars(base).keys() & set(members)]
-
     for path in paths:
-        if owners(*definition)[0] < owners(path)[0]:
-            setattr(cls, path, vars(cls.__mro__[owners(path)[-1]])[path])
+        owners = _owners(cls, path)
+        if _owners(cls, *definition)[0] < owners[0]:
+            setattr(cls, path, vars(cls.__mro__[owners[-1]])[path])
+
+
+def writes(component: Component, method: str) -> bool:
+    """Whether an optional method is written for the component's definition as it stands.
+
+    One that it inherits from before that was changed is not, and nor is a field of that name.
+    """
+    return _writes(type(component), method) and callable(getattr(component, method))
+
+
+@lru_cache(maxsize=256)
+def _writes(cls: type[Component], method: str) -> bool:
+    own = _owners(cls, method)
+    return len(own) > 1 and own[0] <= _owners(cls, *cls._definition)[0]
+
+
+def _owners(cls: type, *members: str) -> list[int]:
+    """The places in the class's method order at which any of these is defined."""
+    return [i for i, base in enumerate(cls.__mro__) if vars(base).keys() & set(members)]
 
 
 @lru_cache(maxsize=256)

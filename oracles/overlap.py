@@ -7,6 +7,7 @@ import attrs
 from oracles.attribution import Target
 from oracles.ledger import Ledger
 from oracles.predicates import Compose, Predicate
+from oracles.rules import Rule
 from oracles.search import close_spans
 from oracles.strings import Symbols
 from oracles.transcript import Span
@@ -32,11 +33,16 @@ def overlap(target: Target, first: Ledger, second: Ledger) -> tuple[Span, Span] 
         # The built-in predicates are symmetric, and so keep their fast path.
         back = predicate if predicate.tolerance(length) else _Reversed(predicate)
         meeting = Compose(predicate, back)
-        for span in filter(rule.takes, _spans(first, length, stride)):
+        for span in selected_spans(rule, first, length):
             for other in close_spans(span.symbols, meeting, shape, second.now()):
                 if rule.takes(other):
                     return span, other
     return None
+
+
+def selected_spans(rule: Rule, ledger: Ledger, length: int) -> Iterator[Span]:
+    shape = rule.shape()
+    return filter(rule.takes, _spans(ledger, length, shape.stride if shape else 1))
 
 
 def _spans(ledger: Ledger, length: int, stride: int) -> Iterator[Span]:

@@ -46,6 +46,10 @@ class Predicate(Component):
         """How far apart two strings are, for explanations."""
         return distance(source, candidate) if len(source) == len(candidate) else None
 
+    def margin(self, source: Symbols, candidate: Symbols) -> float:
+        """Optional, for `rare = true`: how far from holding it is; 0 or less where it holds."""
+        raise NotImplementedError
+
     @property
     def keeps_length(self) -> bool:
         """Whether a close candidate is always as long as its source."""

@@ -56,9 +56,12 @@ def distance(first: Symbols, second: Symbols) -> int:
 
 def random_string(length: int, alphabet: int, rng: Generator) -> Symbols:
     """A uniformly random string."""
-    if alphabet == 2:
-        return (rng.random(length) < 0.5).view(np.uint8) if length <= 512 else _bits(length, rng)
-    return rng.integers(0, alphabet, length).astype(symbol_type(alphabet))
+    if alphabet != 2:
+        return rng.integers(0, alphabet, length).astype(symbol_type(alphabet))
+    # Splitting's generator gets a number for each bit, so that it can redraw one bit alone.
+    if length > 512 and type(rng) is Generator:
+        return _bits(length, rng)
+    return (rng.random(length) < 0.5).view(np.uint8)
 
 
 def _bits(length: int, rng: Generator) -> Symbols:
@@ -85,6 +88,14 @@ def windows(string: Symbols, length: int, stride: int = 1) -> Symbols:
     return np.lib.stride_tricks.as_strided(
         string, (count, length), (stride * step, step), writeable=False
     )
+
+
+def distinct_rows(rows: Symbols) -> Symbols:
+    """As `np.unique(rows, axis=0)`, which takes several times as long."""
+    ordered = rows[np.lexsort(rows.T[::-1])]
+    is_new = np.ones(len(rows), bool)
+    is_new[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
+    return ordered[is_new]
 
 
 @lru_cache(maxsize=16)

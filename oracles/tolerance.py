@@ -36,3 +36,13 @@ class Tolerance(NamedTuple):
             first, second = self.halves
             left = first.excess(differs[..., :middle]) + second.excess(differs[..., middle:])
         return (left - self.anywhere) * (left > self.anywhere)
+
+    def margin(self, differs: Mask) -> Any:
+        """`excess`, but where that is 0, minus the differences that would still be forgiven."""
+        if self.halves is None:
+            return differs.sum(axis=-1) - self.anywhere
+        middle = differs.shape[-1] // 2
+        first = self.halves[0].margin(differs[..., :middle])
+        second = self.halves[1].margin(differs[..., middle:])
+        left = np.where((first > 0) & (second > 0), first + second, np.maximum(first, second))
+        return left - self.anywhere

@@ -46,6 +46,12 @@ overriding = _all(
         help="Set any dotted config key, such as adversary.lead=2, stop.wins=10 or time_limit=5.",
     ),
 )
+rare_flag = click.option(
+    "--rare",
+    is_flag=True,
+    default=None,
+    help="Estimate a tiny probability by splitting, with the trials as its budget.",
+)
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON in place of tables.")
 
 

@@ -14,6 +14,7 @@ from experiments.errors import ConfigError
 @click.command()
 @click.argument("configs", metavar="CONFIG...", nargs=-1, required=True)
 @options.overriding
+@options.rare_flag
 @options.running()
 @options.json_flag
 def run(
@@ -21,6 +22,7 @@ def run(
     trials: int | None,
     seed: int | None,
     settings: tuple[str, ...],
+    rare: bool | None,
     as_json: bool,
     **running: Any,
 ) -> None:
@@ -30,7 +32,9 @@ def run(
     from experiments.trials.runner import Runner
 
     overrides = options.overrides(settings)
-    experiments = [load(config, overrides, trials=trials, seed=seed) for config in configs]
+    experiments = [
+        load(config, overrides, trials=trials, seed=seed, rare=rare) for config in configs
+    ]
     done = []
     names = [experiment.heading.name for experiment in experiments]
     for name in names if running["out"] else ():
@@ -55,6 +59,7 @@ def run(
 @click.option("--full", is_flag=True, help="Show every query and all of each string.")
 @click.option("--pdb", "debug", is_flag=True, help="Enter the debugger if the trial raises.")
 @options.overriding
+@options.rare_flag
 @click.option("--out", type=Path, metavar="DIR", help="Look the first win up in this store.")
 def replay(
     config: str,
@@ -65,6 +70,7 @@ def replay(
     trials: int | None,
     seed: int | None,
     settings: tuple[str, ...],
+    rare: bool | None,
     out: Path | None,
 ) -> None:
     """Play one trial again in this process, and tell its story."""
@@ -74,7 +80,7 @@ def replay(
     from experiments.storage.store import Store
     from experiments.trials.runner import Runner
 
-    experiment = load(config, options.overrides(settings), trials=trials, seed=seed)
+    experiment = load(config, options.overrides(settings), trials=trials, seed=seed, rare=rare)
     indexes = choose_points(experiment, point, just_one=trial is not None)
     if out:
         Store(out, create=False).close()
@@ -83,10 +89,12 @@ def replay(
             found = first_win(experiment, indexes, runner)
         if found is None:
             echo("No trial was won, so this is the first one.")
-        point, trial = found or (indexes[0], 0)
-    elif not 0 <= trial < MAX_TRIALS:
+        index, chosen = found or (indexes[0], 0)
+    elif 0 <= trial < MAX_TRIALS:
+        index, chosen = indexes[0], trial
+    else:
         raise ConfigError(f"--trial: must be from 0 to {MAX_TRIALS - 1:,}, not {trial}")
-    story, error = replay(experiment, point or 0, trial, full=full)
+    story, error = replay(experiment, index, chosen, full=full)
     echo(story)
     if error and debug:
         import pdb

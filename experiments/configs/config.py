@@ -62,12 +62,12 @@ def load(
     *,
     trials: int | None = None,
     seed: int | None = None,
+    rare: bool | None = None,
 ) -> Experiment:
     """Read and check a config, with `overrides` set at their dotted keys."""
-    if trials is not None:
-        overrides = {**overrides, "trials": trials}
-    if seed is not None:
-        overrides = {**overrides, "seed": seed}
+    for key, value in (("trials", trials), ("seed", seed), ("rare", rare)):
+        if value is not None:
+            overrides = {**overrides, key: value}
     if isinstance(config, Mapping):
         origin, path, arguments = "config", Path.cwd() / "experiment", []
     else:

@@ -16,13 +16,14 @@ from experiments.configs.match import Match, paired_key, stream_key
 from experiments.configs.structure import Builder, fields_of, under
 from experiments.errors import fold
 from experiments.records.plan import Plan, Stop
+from experiments.splitting.descents import LEAST_BUDGET
 from games.game import Game
 from games.setting import Setting
-from oracles.component import InvalidValue, number, whole
+from oracles.component import InvalidValue, number, whole, writes
 
 MAX_TRIALS = 10**15
 
-_SAMPLING = ("trials", "seed", "paired", "time_limit")
+_SAMPLING = ("trials", "seed", "paired", "rare", "time_limit")
 WIRED = ("model", "scheme", "target", "upper")  # tables that become the game's fields
 POINT_KEYS = (*_SAMPLING, "game", *WIRED, "adversary", "expect", "stop")
 
@@ -32,6 +33,7 @@ class _Sampling:
     trials: int = attrs.field(validator=whole(1, MAX_TRIALS))
     seed: int = attrs.field(default=0, validator=whole(0, 2**128))
     paired: bool = False
+    rare: bool = False
     time_limit: float | None = attrs.field(default=None, validator=number(0.001))
 
 
@@ -73,6 +75,8 @@ def build_point(
         stop = builder.fill(Stop, tables.get("stop", {}))
         if stop.decided and not expect:
             raise InvalidValue("decided", "needs an [expect] table to decide")
+    if sampling.rare and (reason := _why_not_rare(game, adversary, sampling.trials, stop)):
+        raise InvalidValue("rare", reason)
     plan = Plan(
         parameters=parameters,
         config=_resolved(game, adversary),
@@ -83,6 +87,7 @@ def build_point(
         expect=expect,
         stop=stop,
         why_untested=game.why_untested(),
+        rare=sampling.rare,
     )
     return Point(
         Match(
@@ -94,6 +99,26 @@ def build_point(
         plan,
         sampling.time_limit,
     )
+
+
+def _why_not_rare(game: Game, adversary: Adversary, budget: int, stop: Stop) -> str | None:
+    if game.setting.submission == "guess":
+        return (
+            f"{game.label()} measures an advantage, which is a small difference between two "
+            "chances near 1/2, and no rare event. Play plain trials."
+        )
+    if not writes(game, "margin"):
+        return (
+            f"the game {game.label()} has no margin: it cannot say how close a lost play came. "
+            "A game of your own needs a method margin(ending) beside its play."
+        )
+    if adversary.distinct_trials(game.setting, budget) < budget:
+        return f"with one fixed key, {adversary.label()} has no randomness to redraw"
+    if stop != Stop():
+        return "cannot be given with a [stop] table, as the budget is shared out in advance"
+    if budget < LEAST_BUDGET:
+        return f"needs trials = {LEAST_BUDGET:,} or more as its budget; 100,000 suit about 2^-40"
+    return None
 
 
 def _warn_if_file(prompt: object, folder: Path) -> None:

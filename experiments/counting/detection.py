@@ -11,7 +11,8 @@ from experiments.records.results import Estimate
 def as_detection(point: Estimate) -> Estimate:
     """The same point, as if each submitted string were a trial, and each accepted one a win."""
     accepted, submitted = point.accepted or 0, point.submitted or 0
-    method = clopper_pearson if point.interval == "clopper-pearson" else confidence_sequence
+    is_fixed = point.ended == "trials" and point.interval != "confidence-sequence"
+    method = clopper_pearson if is_fixed else confidence_sequence
     low, high = method(accepted, submitted, point.confidence)
     rate = accepted / submitted if submitted else math.nan
     return attrs.evolve(
@@ -23,4 +24,5 @@ def as_detection(point: Estimate) -> Estimate:
         high=high,
         expect={},
         untested=None,
+        splitting=None,
     )

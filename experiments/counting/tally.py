@@ -3,12 +3,13 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 
+import attrs
 import numpy as np
 
 from experiments.counting.intervals import Interval, advantage, clopper_pearson, confidence_sequence
-from experiments.counting.verdicts import Verdict, verdict
+from experiments.counting.verdicts import Verdict, is_open_ended, verdict
 from experiments.records import chunk as bits
 from experiments.records.chunk import Chunk
 from experiments.records.plan import Plan, Stop
@@ -21,7 +22,7 @@ class Tally:
     """The counts of trials 0, 1, 2, ... so far. They do not depend on how those were chunked."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+        self.plan = plan
         self.trials = self.wins = 0
         self._outcomes: Counter[str] = Counter()
         self._first_wins: list[int] = []
@@ -36,7 +37,7 @@ class Tally:
     def add(self, chunk: Chunk) -> int:
         """Count a chunk's next trials, up to where the point ends. Return how many they were."""
         assert chunk.start <= self.trials
-        plan, before = self._plan, self.trials
+        plan, before = self.plan, self.trials
         while not self.ended and self.trials < chunk.stop:
             watching = plan.stop.precision or plan.stop.decided
             part = chunk.part(
@@ -49,14 +50,21 @@ class Tally:
             self.ended = self._reason_to_end()
         return self.trials - before
 
-    def add_all(self, chunks: Iterable[Chunk]) -> None:
+    def add_all(self, chunks: Iterable[Chunk]) -> int:
+        added = 0
         for chunk in chunks:
-            self.add(chunk)
+            added += self.add(chunk)
             if self.ended:
                 break
+        return added
+
+    def extend_to(self, trials: int) -> None:
+        """Ask for more trials than the plan did."""
+        if trials > self.plan.trials:
+            self.plan, self.ended = attrs.evolve(self.plan, trials=trials), None
 
     def _reason_to_end(self) -> str | None:
-        plan, stop = self._plan, self._plan.stop
+        plan, stop = self.plan, self.plan.stop
         if self.wins == stop.wins:
             return "wins"
         if self.trials == self._checkpoint and (stop.precision or stop.decided):
@@ -64,7 +72,7 @@ class Tally:
             low, high = interval = self._interval(confidence_sequence)
             if stop.precision and high - low <= 2 * stop.precision:
                 return "precision"
-            final = ("refuted",) if _is_open_ended(plan.expect) else ("refuted", "met")
+            final = ("refuted",) if is_open_ended(plan.expect) else ("refuted", "met")
             if stop.decided and self._verdict(interval) in final:
                 return "decided"
         return "trials" if self.trials == plan.trials else None
@@ -95,10 +103,10 @@ class Tally:
                 "the adversary never submitted a string. Call view.submit, or if it gives up on "
                 "purpose, play a control in which it does not."
             )
-        return self._plan.why_untested
+        return self.plan.why_untested
 
     def _verdict(self, interval: Interval) -> Verdict | None:
-        expect = self._plan.expect
+        expect = self.plan.expect
         judged = verdict(expect, interval)
         # `equals = 0` may predict just that nothing can be won. All else is there to be tested.
         predicts_none = expect.get("equals") == 0 and expect.keys() <= {"equals", "within"}
@@ -107,17 +115,17 @@ class Tally:
         return judged
 
     def _interval(self, method: Callable[[int, int, float], Interval]) -> Interval:
-        interval = method(self.wins, self.trials, self._plan.confidence)
-        return advantage(interval) if self._plan.quantity == "advantage" else interval
+        interval = method(self.wins, self.trials, self.plan.confidence)
+        return advantage(interval) if self.plan.quantity == "advantage" else interval
 
     def estimate(self) -> Estimate:
-        plan = self._plan
+        plan = self.plan
         # Clopper-Pearson needs a number of trials that the data could not have changed.
         fixed = self.ended == "trials" and plan.stop == Stop()
         low, high = self._interval(clopper_pearson if fixed else confidence_sequence)
         excess = abs(2 * self.wins - self.trials) if plan.quantity == "advantage" else self.wins
         judged = self._verdict((low, high))
-        if not self.finished and judged == "met" and (_is_open_ended(plan.expect) or self.ended):
+        if not self.finished and judged == "met" and (is_open_ended(plan.expect) or self.ended):
             judged = "inconclusive"  # too few trials agree with anything
         return Estimate(
             parameters=plan.parameters,
@@ -141,8 +149,3 @@ class Tally:
             accepted=self._with(bits.ACCEPTED, bits.HAS_ACCEPTED),
             untested=self._untested(),
         )
-
-
-def _is_open_ended(expect: Mapping[str, float]) -> bool:
-    """Whether "met" says only that nothing has refuted the expectation yet."""
-    return "equals" in expect and "within" not in expect

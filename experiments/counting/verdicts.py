@@ -21,3 +21,8 @@ def verdict(expect: Mapping[str, float], interval: Interval) -> Verdict | None:
     if (low, high) == (0, 1):  # it would hold whatever the truth
         return "inconclusive"
     return "met" if floor <= low and high <= ceiling else "inconclusive"
+
+
+def is_open_ended(expect: Mapping[str, float]) -> bool:
+    """Whether "met" says only that nothing has refuted the expectation yet."""
+    return "equals" in expect and "within" not in expect

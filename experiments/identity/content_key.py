@@ -29,8 +29,9 @@ _THIS_PROCESS = os.urandom(16).hex()
 def simulation() -> str:
     """Our own code that decides trials, and the version of NumPy, whose generators may change."""
     files = [path for package in SIMULATION for path in sorted((ROOT / package).rglob("*.py"))]
-    playing = ("cohort", "facts", "library", "playing", "progress", "streams")
+    playing = ("cohort", "facts", "library", "playing", "progress", "streams", "taping")
     files += [ROOT / "experiments" / "trials" / f"{name}.py" for name in playing]
+    files += sorted((ROOT / "experiments" / "splitting").glob("*.py"))
     return digest([np.__version__, *(path.read_text(encoding="utf-8") for path in files)]).hex()
 
 

@@ -14,18 +14,22 @@ from experiments.records.labels import label, show
 from experiments.records.plan import Stop
 from experiments.trials.runner import Runner
 from experiments.trials.story import retell
+from experiments.trials.taping import Taped
 
 
 def first_win(
     experiment: Experiment, indexes: Sequence[int], runner: Runner
-) -> tuple[int, int] | None:
-    """The first of these points that has a win or an error, with that trial's number."""
+) -> tuple[int, int | Taped] | None:
+    """The first of these points that has a win or an error, with that trial's number or tapes."""
     for index in indexes:
         point = experiment.points[index]
+        if point.plan.rare and (taped := runner.rare_win(experiment, point)):
+            return index, taped
         search = attrs.evolve(point, plan=attrs.evolve(point.plan, stop=Stop(wins=1)))
         try:
             wins = runner.search(experiment, search).first_wins
         except TrialError as error:
+            assert error.trial is not None
             return index, error.trial
         if wins:
             return index, wins[0]
@@ -47,7 +51,7 @@ def choose_points(experiment: Experiment, index: int | None, *, just_one: bool) 
 
 
 def replay(
-    experiment: Experiment, index: int, trial: int, *, full: bool
+    experiment: Experiment, index: int, trial: int | Taped, *, full: bool
 ) -> tuple[str, BaseException | None]:
     """The trial's story, and the error that ended it, if one did."""
     point = experiment.points[index]
@@ -55,7 +59,8 @@ def replay(
     with _alarm(point.time_limit):
         retold = retell(point.match, trial)
     where = f", point {index} ({label(point.plan.parameters)})" if point.plan.parameters else ""
-    title = f"{show(experiment.heading.name)}{where}, seed {point.plan.seed}, trial {trial}"
+    which = "a play that splitting found" if isinstance(trial, Taped) else f"trial {trial}"
+    title = f"{show(experiment.heading.name)}{where}, seed {point.plan.seed}, {which}"
     return "\n".join([title, "time        event", *retold.lines(full=full)]), retold.error
 
 

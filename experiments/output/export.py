@@ -18,7 +18,9 @@ _DATE_OR_TRUTH = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s\-/.,]*\d[\d\s\-/.,]*|true|false",
     re.I,
 )
-_LAST = ("submitted", "attributed", "accepted", "untested")  # programs may count the columns
+# Programs may count the columns, so these come after all others.
+_LAST = ("submitted", "attributed", "accepted", "untested")
+_OF_SPLITTING = ("plays", "plain_low", "plain_high", "fallback")
 
 
 def export(results: Sequence[Result], form: str) -> str:
@@ -37,7 +39,7 @@ def as_csv(results: Sequence[Result]) -> str:
         for index, point in enumerate(result.points)
     ]
     columns = list(dict.fromkeys(column for row in rows for column in row))
-    columns.sort(key=lambda column: column in _LAST)
+    columns.sort(key=lambda column: (column in _OF_SPLITTING, column in _LAST))
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(map(_cell, columns))
@@ -79,6 +81,7 @@ def _row(result: Result, index: int, point: Estimate) -> dict[str, Any]:
         **{f"expect.{key}": value for key, value in point.expect.items()},
         **{f"wins.{kind}": count for kind, count in point.outcomes.items()},
         **{key: getattr(point, key) for key in _LAST},
+        **{key: getattr(point.splitting, key) for key in _OF_SPLITTING if point.splitting},
     }
 
 

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 import textwrap
 import warnings
 from collections.abc import Sequence
@@ -10,8 +11,10 @@ from typing import Any
 import attrs
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
 from experiments.counting.detection import as_detection
@@ -30,6 +33,7 @@ _LINES = {
     "at_least": (":", "bound below"),
 }
 _GREY = "#555555"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 STYLE: Any = {
     "font.size": 9,
     "text.parse_math": False,  # a user's $ is a dollar
@@ -177,15 +181,30 @@ def _across(axes: Axes, result: Result, log: bool, sideways: bool) -> None:
             for point in result.points
         )
         axes.set(**{f"{name}scale": "log", f"{name}lim": (least / 4, top * 1.5)})
-        axis.set_major_formatter(
-            lambda value, _: table.number(float(f"{value:.3g}")) if value <= 1 else ""
-        )
+        if any(point.splitting for point in result.points):
+            _in_powers_of_two(axis, least / 4)
+        else:
+            axis.set_major_formatter(
+                lambda value, _: table.number(float(f"{value:.3g}")) if value <= 1 else ""
+            )
         axis.set_minor_formatter(lambda value, _: "")
     else:
         axes.set(**{f"{name}lim": (-0.03 * top, 1.04 * top)})
 
 
+def _in_powers_of_two(axis: Axis, least: float) -> None:
+    deepest, shallowest = -math.log2(least), -math.log2(max(axis.get_view_interval()))
+    locator = MaxNLocator(8, steps=[1, 2, 4, 5, 10], integer=True)
+    depths = [int(depth) for depth in locator.tick_values(shallowest, deepest)]
+    depths = [depth for depth in depths if max(0, shallowest) <= depth <= deepest]
+    labels = [f"2{f'-{depth}'.translate(_RAISED)}" if depth else "1" for depth in depths]
+    axis.set_ticks([2.0**-depth for depth in depths], labels)
+    axis.minorticks_off()
+
+
 def _suits_log(points: Sequence[Estimate]) -> bool:
+    if any(point.is_approximate for point in points):
+        return True
     values = {point.estimate for point in points if point.low}
     all_probabilities = all(point.quantity == "probability" for point in points)
     return all_probabilities and len(values) >= 3 and max(values) >= 25 * min(values)
@@ -195,7 +214,8 @@ def _key(result: Result, played: Sequence[Estimate], colour: str, y: str) -> lis
     joint = " joint" if result.points[0].confidence != result.confidence else ""
     anytime = any(point.interval == "confidence-sequence" for point in played)
     kind = "confidence sequence" if anytime else "interval"
-    label = f"measured, with{joint} {table.percent(result.confidence)} {kind}"
+    approximate = " approximate" if any(point.is_approximate for point in played) else ""
+    label = f"measured, with{approximate}{joint} {table.percent(result.confidence)} {kind}"
     entries = [Line2D([], [], color=colour, marker="o", ms=4.5, ls="", label=label)]
     if any(point.untested for point in played):
         label = "untested: no trial could have been won"

@@ -6,6 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Any
 
+import attrs
+
+from experiments.output import splitting
 from experiments.records.labels import printable, show
 from experiments.records.results import Estimate, Result
 
@@ -27,21 +30,21 @@ def number(value: float, rounding: str = ROUND_HALF_EVEN, digits: int = 4) -> st
 
 def _digits(point: Estimate, least: int = 4) -> int:
     """Enough digits to show the interval's width."""
-    width = max(point.high - point.low, 1e-15)
+    width = max(point.high - point.low, 1e-15 * (point.high or 1))
+    least = 2 if point.is_approximate else least
     return max(least, 2 + math.floor(math.log10(point.high or 1)) - math.floor(math.log10(width)))
 
 
 def interval(point: Estimate, least_digits: int = 4) -> str:
     """The interval, rounded outwards."""
     digits = _digits(point, least_digits)
-    return (
-        f"[{number(point.low, ROUND_FLOOR, digits)}, {number(point.high, ROUND_CEILING, digits)}]"
-    )
+    low, high = number(point.low, ROUND_FLOOR, digits), number(point.high, ROUND_CEILING, digits)
+    return f"about [{low}, {high}]" if point.is_approximate else f"[{low}, {high}]"
 
 
 def is_bound(point: Estimate) -> bool:
-    """Whether no trial was won, so that all there is to report is an upper bound."""
-    return point.quantity == "probability" and not point.wins
+    """Whether no win was counted, so that all there is to report is an upper bound."""
+    return point.quantity == "probability" and not point.low
 
 
 def finding(point: Estimate) -> str:
@@ -118,14 +121,10 @@ def values(result: Result, key: str) -> list[str]:
 def rows(result: Result, expected_as: str = "expected") -> list[list[str]]:
     """The heading and a row for each point."""
     points = result.points
-    quantities = {point.quantity for point in points}
+    is_rare = any(point.splitting for point in points)
     columns = [
         *((heading, values(result, key)) for key, heading in swept(result).items()),
-        ("trials", [f"{point.trials:,}" for point in points]),
-        *_stages(points),
-        ("right" if quantities == {"advantage"} else "wins", [f"{p.wins:,}" for p in points]),
-        (" or ".join(sorted(quantities)), list(map(measured, points))),
-        (f"{percent(result.confidence)} interval", list(map(interval, points))),
+        *(_split_columns(result) if is_rare else _counted_columns(result)),
         ("ended", [point.ended * (point.ended != "trials") for point in points]),
         ("kinds of win", list(map(_kinds, points))),
         (expected_as, list(map(expected, points))),
@@ -133,6 +132,33 @@ def rows(result: Result, expected_as: str = "expected") -> list[list[str]]:
     ]
     filled = ([heading, *cells] for heading, cells in columns if any(cells))
     return [list(row) for row in zip(*filled, strict=True)]
+
+
+def _counted_columns(result: Result) -> Iterator[tuple[str, list[str]]]:
+    points = result.points
+    quantities = {point.quantity for point in points}
+    yield "trials", [f"{point.trials:,}" for point in points]
+    yield from _stages(points)
+    yield "right" if quantities == {"advantage"} else "wins", [f"{p.wins:,}" for p in points]
+    yield " or ".join(sorted(quantities)), list(map(measured, points))
+    yield f"{percent(result.confidence)} interval", list(map(interval, points))
+
+
+def _split_columns(result: Result) -> Iterator[tuple[str, list[str]]]:
+    """The estimate of splitting, and beside it what the plain trials show."""
+    points = result.points
+    yield "plays", [f"{point.plays:,}" for point in points]
+    yield " or ".join(sorted({point.quantity for point in points})), list(map(measured, points))
+    yield "that is", [splitting.power_of_two(p.estimate) if p.low else "" for p in points]
+    yield f"{percent(result.confidence)} interval", list(map(interval, points))
+    yield "plain wins", [f"{point.wins:,} of {point.trials:,}" for point in points]
+    yield "their interval", [interval(_plain(p), 2) if p.is_approximate else "" for p in points]
+
+
+def _plain(point: Estimate) -> Estimate:
+    assert point.splitting is not None
+    low, high = point.splitting.plain_low, point.splitting.plain_high
+    return attrs.evolve(point, low=low, high=high, splitting=None)
 
 
 def _stages(points: Sequence[Estimate]) -> Iterator[tuple[str, list[str]]]:
@@ -169,6 +195,7 @@ def notes(result: Result) -> list[str]:
         count = sum(point.untested == why for point in points)
         where = f" at {count} of the {len(points)} points" if len(points) > 1 else ""
         found.append(f"No trial could have been won{where}: {why}")
+    found += splitting.notes(points)
     if any(is_bound(point) and not point.untested for point in points):
         found.append("No wins gives an upper bound against this adversary; another may do better.")
     if any(point.interval == "confidence-sequence" for point in points):

@@ -31,7 +31,10 @@ Quantity = Literal["probability", "advantage"]
 
 @attrs.frozen(kw_only=True)
 class Plan:
-    """How one point is counted and judged. It is plain data, and needs none of a user's code."""
+    """How one point is counted and judged. It is plain data, and needs none of a user's code.
+
+    If it is `rare`, `trials` is the budget of plays.
+    """
 
     parameters: dict[str, Any]
     config: dict[str, Any]
@@ -42,3 +45,4 @@ class Plan:
     expect: dict[str, float]
     stop: Stop
     why_untested: str = ""
+    rare: bool = False

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from experiments.records.plan import Quantity
+from experiments.records.splitting import Splitting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,6 +28,9 @@ class Estimate:
     `submitted` counts the trials with a submitted string. Of those, the target `attributed` so many
     at the submit time, and Ver `accepted` so many. Each is None where the game has no such thing,
     or an old store did not keep it. If no trial could have been won, `untested` says why.
+
+    With `rare = true`, `interval` is "splitting", and `splitting` says how the estimate came about.
+    The counts are then those of the plain trials alone.
     """
 
     parameters: dict[str, Any]
@@ -49,6 +53,17 @@ class Estimate:
     attributed: int | None = None
     accepted: int | None = None
     untested: str | None = None
+    splitting: Splitting | None = None
+
+    @property
+    def plays(self) -> int:
+        """The trials, and with `rare = true` the plays of splitting too."""
+        return self.splitting.plays if self.splitting else self.trials
+
+    @property
+    def is_approximate(self) -> bool:
+        """Whether the interval comes from splitting, and so is not exact."""
+        return self.splitting is not None and self.splitting.fallback is None
 
     @property
     def witness(self) -> int | None:

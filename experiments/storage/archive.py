@@ -9,10 +9,13 @@ from typing import Any
 
 import attrs
 
+from experiments.counting.rare import with_splitting
 from experiments.counting.tally import Tally
 from experiments.errors import ConfigError, suggest
 from experiments.records.plan import Plan, Stop
-from experiments.records.results import Heading, Result
+from experiments.records.results import Estimate, Heading, Result
+from experiments.splitting.descents import plain_share
+from experiments.storage.descents import StoredDescents
 from experiments.storage.store import Store
 
 
@@ -63,11 +66,24 @@ def result_of(store: Store, body: dict[str, Any]) -> Result:
     points = []
     for point in body["points"]:
         fields = {name: value for name, value in point.items() if name != "key"}
-        tally = Tally(Plan(**{**fields, "stop": Stop(**point["stop"])}))
-        tally.add_all(store.chunks(point["key"]))
-        tally.ended = tally.ended or store.newest("ending", f"{point['key']} {tally.trials}")
-        points.append(tally.estimate())
+        plan = Plan(**{**fields, "stop": Stop(**point["stop"])})
+        points.append((_split if plan.rare else _counted)(store, point["key"], plan))
     return Result(**body["heading"], versions=body["versions"], points=tuple(points))
+
+
+def _counted(store: Store, key: str, plan: Plan) -> Estimate:
+    tally = Tally(plan)
+    tally.add_all(store.chunks(key))
+    tally.ended = tally.ended or store.newest("ending", f"{key} {tally.trials}")
+    return tally.estimate()
+
+
+def _split(store: Store, key: str, plan: Plan) -> Estimate:
+    descents = StoredDescents(store, key, plan.trials)
+    pilot = descents.pilot()
+    trials = pilot.plain if pilot else plain_share(plan.trials)
+    plain = _counted(store, key, attrs.evolve(plan, trials=trials))
+    return with_splitting(plain, pilot, list(descents.runs(pilot).values()) if pilot else [])
 
 
 def witnesses(store: Store) -> dict[str, dict[str, Any]]:
@@ -75,8 +91,11 @@ def witnesses(store: Store) -> dict[str, dict[str, Any]]:
     told, found = dict(store.records("witness")), dict[str, dict[str, Any]]()
     for name, body in dict(store.records("experiment")).items():
         for index, point in enumerate(body["points"]):
-            if point["key"] in told and told[point["key"]]["trial"] < point["trials"]:
-                found.setdefault(name, {**told[point["key"]], "point": index})
+            key, trials = point["key"], point["trials"]
+            if point.get("rare") and (own := StoredDescents(store, key, trials).name) in told:
+                found.setdefault(name, {**told[own], "point": index})
+            if key in told and told[key]["trial"] < trials:
+                found.setdefault(name, {**told[key], "point": index})
     return found
 
 

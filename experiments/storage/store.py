@@ -181,7 +181,8 @@ class Store:
                 self._db.execute("DELETE FROM ranges WHERE point = ?", (point,))
                 self._db.execute("DELETE FROM measures WHERE point = ?", (point,))
                 self._db.execute(
-                    "DELETE FROM records WHERE kind = 'witness' AND name = ?", (json.dumps(point),)
+                    "DELETE FROM records WHERE kind IN ('witness', 'pilot', 'run') AND name GLOB ?",
+                    (f'"{point}*',),
                 )
 
     def put(self, kind: str, name: str, body: object) -> None:

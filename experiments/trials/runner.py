@@ -16,19 +16,24 @@ from tqdm import tqdm
 from adversaries.adversary import Adversary
 from experiments.configs.config import Config, Experiment, load
 from experiments.configs.point import Point
+from experiments.counting.rare import with_splitting
 from experiments.counting.tally import Tally
 from experiments.errors import ConfigError, TrialError
 from experiments.identity.content_key import versions
 from experiments.records.labels import label
 from experiments.records.results import Estimate, Result
+from experiments.splitting.descents import plain_share
 from experiments.storage import archive
+from experiments.storage.descents import StoredDescents
 from experiments.storage.store import Store
 from experiments.trials import library
 from experiments.trials.bar import progress_bar
 from experiments.trials.booking import Booking
 from experiments.trials.cluster import Cluster
+from experiments.trials.descending import Descending
 from experiments.trials.pools import InProcess, Pool, Processes, WorkerLost
 from experiments.trials.schedule import play_in_order
+from experiments.trials.taping import PlayFailed, Taped, Tapes
 from experiments.trials.watchdog import Abandoned
 from experiments.trials.witness import describe_win
 from games.game import Game
@@ -77,19 +82,23 @@ class Runner:
         """Play every point. With a store and `witness`, also keep the first win's story."""
         keys = [self._book(experiment, point).key for point in experiment.points]
         plans = [point.plan for point in experiment.points]
+        if self.store and self._fresh:
+            self.store.forget([key for key in keys if key not in self._forgotten])
+            self._forgotten.update(keys)
+        rare = {p: self._descending(experiment, p) for p in experiment.points if p.plan.rare}
         if self.store:
-            if self._fresh:
-                self.store.forget([key for key in keys if key not in self._forgotten])
-                self._forgotten.update(keys)
             archive.enter(self.store, experiment.heading, plans, keys, versions())
         estimates = []
         with progress_bar(
             experiment.heading.name, sum(plan.trials for plan in plans), shown=self._progress
         ) as bar:
             for point in experiment.points:
-                estimates.append(self._play(experiment, point, bar))
-                bar.total = (bar.total or 0) - point.plan.trials + estimates[-1].trials
-        won = (i for i, estimate in enumerate(estimates) if estimate.witness is not None)
+                if point.plan.rare:
+                    estimates.append(self._split(experiment, point, rare[point], bar))
+                else:
+                    estimates.append(self._play(experiment, point, bar))
+                bar.total = (bar.total or 0) - point.plan.trials + estimates[-1].plays
+        won = (i for i, estimate in enumerate(estimates) if estimate.low > 0)
         if witness and (index := next(won, None)) is not None:
             self.keep_witness(experiment, index, estimates[index])
         heading = attrs.asdict(experiment.heading)
@@ -101,23 +110,30 @@ class Runner:
         """Play a point's first win once more, and store its story for the report."""
         point = experiment.points[index]
         booking = self._book(experiment, point)
-        if not self.store or estimate.witness is None:
+        if not self.store or not estimate.low:
             return None
-        told: dict[str, Any] | None = self.store.newest("witness", booking.key)
-        if told and told["trial"] in estimate.first_wins:
+        name, wins = booking.key, list[int | Taped](estimate.first_wins)
+        if not wins:  # too rare for any plain trial
+            stored = StoredDescents(self.store, booking.key, point.plan.trials)
+            pilot = stored.pilot()
+            assert pilot and pilot.win
+            name, wins = stored.name, [Taped(pilot.win, point.plan.trials)]
+        told: dict[str, Any] | None = self.store.newest("witness", name)
+        if told and told["trial"] in (None, *estimate.first_wins):
             return told
         pool = self._pool_for(booking)
         try:
-            if told := pool.submit(partial(describe_win, estimate.first_wins))():
-                self.store.put("witness", booking.key, told)
+            if told := pool.submit(partial(describe_win, wins))():
+                self.store.put("witness", name, told)
             return told
         except (Abandoned, WorkerLost) as error:
             pool.drop_jobs()
             slow = isinstance(error, Abandoned)
             cause = "passed the time limit" if slow else "ended its worker"
+            which = f"trial {estimate.witness}" if estimate.first_wins else "the rare win"
             warnings.warn(
                 f"{experiment.origin}: the counts stand, but the report will show no win: telling "
-                f"the story of trial {estimate.witness} {cause}",
+                f"the story of {which} {cause}",
                 stacklevel=2,
             )
             return None
@@ -137,6 +153,46 @@ class Runner:
         with progress_bar(experiment.heading.name, point.plan.trials, shown=self._progress) as bar:
             return self._play(experiment, point, bar)
 
+    def rare_win(self, experiment: Experiment, point: Point) -> Taped | None:
+        """The win that a point's pilot leads to, or else the play in which that fails."""
+        descending, budget = self._descending(experiment, point), point.plan.trials
+        with progress_bar(experiment.heading.name, budget, shown=self._progress) as bar:
+            try:
+                tapes: Tapes | None = descending.pilot(bar).win
+            except PlayFailed as error:
+                if (tapes := error.tapes) is None:
+                    raise
+        return None if tapes is None else Taped(tapes, budget)
+
+    def _descending(self, experiment: Experiment, point: Point) -> Descending:
+        """Raises `ConfigError` if the point has no margin."""
+        booking, budget = self._book(experiment, point), point.plan.trials
+        stored = StoredDescents(self.store, booking.key, budget)
+        descending = Descending(budget, stored, partial(self._pool_for, booking))
+        try:
+            descending.kinds()
+        except ConfigError as error:
+            raise ConfigError(f"{experiment.origin}: rare{_where(point)}: {error}") from None
+        except PlayFailed:  # it comes up again, after the plain trials, whose errors have numbers
+            self._pool.drop_jobs()
+        return descending
+
+    def _split(
+        self, experiment: Experiment, point: Point, descending: Descending, bar: "tqdm[Any]"
+    ) -> Estimate:
+        """How many trials are plain depends on the pilot alone, so their interval is exact."""
+        plain = Tally(attrs.evolve(point.plan, trials=plain_share(point.plan.trials)))
+        self._count(experiment, point, plain, bar)
+        try:
+            pilot = descending.pilot(bar)
+            runs = descending.runs(pilot, bar)
+        except PlayFailed as error:
+            failure = f"{experiment.origin}: a play of splitting{_where(point)} failed\n{error}"
+            raise TrialError(failure, None) from None
+        plain.extend_to(pilot.plain)
+        self._count(experiment, point, plain, bar)
+        return with_splitting(plain.estimate(), pilot, runs)
+
     def _book(self, experiment: Experiment, point: Point) -> Booking:
         if point not in self._bookings:
             self._bookings[point] = booking = Booking.of(
@@ -154,14 +210,17 @@ class Runner:
             self._pool.on_other_machines(partial(library.remove, self._name))
 
     def _play(self, experiment: Experiment, point: Point, bar: "tqdm[Any]") -> Estimate:
-        tally, plan, store = Tally(point.plan), point.plan, self.store
-        booking = self._book(experiment, point)
+        self._count(experiment, point, tally := Tally(point.plan), bar)
+        return tally.estimate()
+
+    def _count(self, experiment: Experiment, point: Point, tally: Tally, bar: "tqdm[Any]") -> None:
+        """Add trials until the tally ends: those that are stored, then new ones."""
+        plan, store, booking = tally.plan, self.store, self._book(experiment, point)
         key = booking.key
         if store:
-            tally.add_all(store.chunks(key))
-            bar.update(tally.trials)
+            bar.update(tally.add_all(store.chunks(key)))
         if tally.ended:
-            return tally.estimate()
+            return
         pool, deadline = self._pool_for(booking), None
         for chunk in play_in_order(
             pool, tally.trials, plan.trials, point.time_limit, booking.trials_at_once
@@ -182,17 +241,19 @@ class Runner:
         pool.drop_jobs()
         if store:
             store.flush()
-        return tally.estimate()
+
+
+def _where(point: Point) -> str:
+    return f" at {label(point.plan.parameters)}" if point.plan.parameters else ""
 
 
 def _failure(experiment: Experiment, point: Point, trial: int, traceback: str) -> str:
-    where, command = "", experiment.heading.command("replay")
+    command = experiment.heading.command("replay")
     if point.plan.parameters:
-        where = f" at {label(point.plan.parameters)}"
         matches = [id(other.match) for other in experiment.points]
         command = command and f"{command} --point {matches.index(id(point.match))}"
     again = f"\nTo play it again: {command} --trial {trial}" if command else ""
-    return f"{experiment.origin}: trial {trial}{where} failed\n{traceback}{again}"
+    return f"{experiment.origin}: trial {trial}{_where(point)} failed\n{traceback}{again}"
 
 
 def run(
@@ -200,6 +261,7 @@ def run(
     *,
     trials: int | None = None,
     seed: int | None = None,
+    rare: bool | None = None,
     overrides: Mapping[str, Any] | None = None,
     workers: int = 1,
     scheduler: str | None = None,
@@ -213,7 +275,7 @@ def run(
     stored in that folder and reused, unless `fresh`. The counts are the same for any `workers` or
     Dask `scheduler`. Raises `ConfigError` on bad input and `RunError` on a failure.
     """
-    experiment = load(config, overrides or {}, trials=trials, seed=seed)
+    experiment = load(config, overrides or {}, trials=trials, seed=seed, rare=rare)
     with Runner(
         workers=workers, scheduler=scheduler, out=out, fresh=fresh, progress=progress
     ) as runner:
@@ -227,8 +289,9 @@ def estimate(
     trials: int,
     seed: int = 0,
     confidence: float = 0.95,
+    rare: bool = False,
     workers: int = 1,
 ) -> Estimate:
     """Play one adversary against one game. The counts equal those of the matching config."""
     config = {"game": game, "adversary": adversary, "confidence": confidence}
-    return run(config, trials=trials, seed=seed, workers=workers).points[0]
+    return run(config, trials=trials, seed=seed, rare=rare or None, workers=workers).points[0]

@@ -35,7 +35,7 @@ class Stage:
 
     def streams(self) -> Streams:
         streams = Streams(self.match.stream_key, self.match.paired_key, self.library)
-        streams.record.wants_scores = self._scored
+        streams.record.wants = ("score", "p_value") if self._scored else ()
         return streams
 
 

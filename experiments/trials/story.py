@@ -11,6 +11,7 @@ from experiments.configs.match import Match
 from experiments.packages import OUR_FOLDERS
 from experiments.trials.playing import format_failure, play_one
 from experiments.trials.streams import Streams
+from experiments.trials.taping import Taped
 from games.game import Library, Outcome
 from games.story import Event, Story
 from oracles.models.model import Model
@@ -90,12 +91,15 @@ class Retold:
         return repr(value) + size
 
 
-def retell(match: Match, trial: int, library: Library | None = None) -> Retold:
-    """Play one trial in this process, exactly as a run does."""
+def retell(match: Match, trial: int | Taped, library: Library | None = None) -> Retold:
+    """Play one trial, or one play of splitting, in this process, exactly as a run does."""
     story, model = Story(), match.game.setting.model
     try:
-        streams = Streams(match.stream_key, match.paired_key, library)
-        outcome = play_one(match, streams.trial(trial, story))
+        if isinstance(trial, Taped):
+            prepared = trial.again(story)
+        else:
+            prepared = Streams(match.stream_key, match.paired_key, library).trial(trial, story)
+        outcome = play_one(match, prepared)
     except BaseException as error:  # after Ctrl-C too, the story so far is worth telling
         return Retold(story, model, None, error)
     submitted = any(event.action == "submit" for event in story.events)

@@ -14,6 +14,7 @@ from experiments.trials.marking import marked_texts
 from experiments.trials.progress import Progress
 from experiments.trials.stage import Stage
 from experiments.trials.story import retell
+from experiments.trials.taping import Taped
 from experiments.trials.watchdog import within
 from games.story import Event, Story
 from oracles.explanation import Decision
@@ -26,7 +27,7 @@ _RESPONSES = 12
 
 
 def describe_win(
-    trials: Sequence[int], stage: Stage, limit: float | None, own_process: bool
+    trials: Sequence[int | Taped], stage: Stage, limit: float | None, own_process: bool
 ) -> dict[str, Any] | None:
     """The first of these wins; for a right guess, the first in the watermarked world, if any is.
 
@@ -35,13 +36,13 @@ def describe_win(
     """
     told = None
     for trial in trials:
-        told = within(limit, own_process, partial(_describe, trial, stage), Progress(trial))
+        told = within(limit, own_process, partial(_describe, trial, stage), Progress(0))
         if told is None or told["world"] != "plain":
             break
     return told
 
 
-def _describe(trial: int, stage: Stage) -> dict[str, Any] | None:
+def _describe(trial: int | Taped, stage: Stage) -> dict[str, Any] | None:
     with contextlib.redirect_stdout(sys.stderr):
         retold = retell(stage.match, trial, stage.library)
     if isinstance(retold.error, KeyboardInterrupt):
@@ -53,7 +54,7 @@ def _describe(trial: int, stage: Stage) -> dict[str, Any] | None:
     # The last ruling that names a span is the one that decided the game.
     ruling = next((event for event in reversed(rulings) if event.answer.span is not None), None)
     return {
-        "trial": trial,
+        "trial": None if isinstance(trial, Taped) else trial,
         "story": "\n".join(retold.lines()),
         "world": next((event.answer for event in story.events if event.action == "world"), None),
         "texts": marked_texts(story, retold.model),

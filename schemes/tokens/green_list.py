@@ -18,7 +18,8 @@ class GreenList(ZScored):
 
     A PRF of the last `context` tokens makes each token green with chance `gamma`. Ver counts a
     repeated window once, and accepts key-independent text with chance at most
-    `false_positive_rate`, by the exact binomial tail.
+    `false_positive_rate`, by the exact binomial tail. With `normal_approximation` it reads the
+    z-score off the normal curve instead, as many detectors do, and that bound no longer holds.
     """
 
     name = "green-list"
@@ -26,9 +27,13 @@ class GreenList(ZScored):
     delta: float = attrs.field(default=2.0, validator=number(0, 500))
     context: int = attrs.field(default=1, validator=whole(0, 64))
     false_positive_rate: float = attrs.field(default=1e-4, validator=rate)
+    normal_approximation: bool = False
 
     def choose(self, distribution: Floats, uniforms: Floats, coins: Generator) -> int:
         return draw(distribution * (1 + math.expm1(self.delta) * (uniforms < self.gamma)), coins)
 
     def weigh(self, uniforms: Floats) -> Evidence:
-        return binomial(int(np.count_nonzero(uniforms < self.gamma)), len(uniforms), self.gamma)
+        exact = binomial(int(np.count_nonzero(uniforms < self.gamma)), len(uniforms), self.gamma)
+        if not self.normal_approximation or exact.score is None:
+            return exact
+        return Evidence(exact.score, math.erfc(exact.score / math.sqrt(2)) / 2)

@@ -6,7 +6,7 @@ import numpy as np
 from oracles.component import number, rate
 from oracles.models.model import Model
 from oracles.sampling import draw
-from oracles.strings import Floats, Generator, Symbols, windows
+from oracles.strings import Floats, Generator, Symbols, distinct_rows, windows
 from schemes.tokens.green_list import GreenList
 from schemes.tokens.windowed import WindowedKeys
 
@@ -49,4 +49,4 @@ class SweetKeys(WindowedKeys):
                 "", candidate[start : start + room], self._scheme.is_unsure
             )
         ]
-        return np.unique(windows(candidate, context + 1)[np.array(unsure[context:], bool)], axis=0)
+        return distinct_rows(windows(candidate, context + 1)[np.array(unsure[context:], bool)])

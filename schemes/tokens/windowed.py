@@ -9,7 +9,7 @@ import numpy as np
 from oracles.component import rate, whole
 from oracles.models.model import Model
 from oracles.sampling import Choosing, Sampler, draw
-from oracles.strings import Floats, Generator, Symbols, windows
+from oracles.strings import Floats, Generator, Symbols, distinct_rows, windows
 from oracles.transcript import Transcript
 from schemes.evidence import NOTHING, Evidence
 from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
@@ -93,7 +93,7 @@ class WindowedKeys(SymmetricKeys):
         """The windows that count, as rows."""
         grams = windows(candidate, self._scheme.context + 1)
         if not self._scheme.skips_repeats:
-            return np.unique(grams, axis=0)
+            return distinct_rows(grams)
         if not self._scheme.context:
             return grams[:1]
         return grams[np.unique(grams[:, :-1], axis=0, return_index=True)[1]]

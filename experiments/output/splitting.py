@@ -1,0 +1,55 @@
+"""What a reader must know about the points that were estimated by splitting."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from experiments.records.labels import show
+from experiments.records.results import Estimate
+from experiments.records.splitting import Splitting
+
+APPROXIMATE = (
+    'An interval marked "about" is approximate. It comes from multilevel splitting, which can miss '
+    "a way to win that the margin does not lead to. The interval of the plain trials is exact."
+)
+
+_FALLBACKS = {
+    "common": "Wins are not rare{where}, so the budget went to plain trials.",
+    "stalled": "The levels stopped advancing{where}: {progress}, and no redraw came closer. Either "
+    "no play can win, or the margin does not lead there.",
+    "budget": "The budget was too small{where}: {progress}. Give it more trials.",
+    "uneven": "A few runs carry the mean{where}, so splitting is not to be trusted. More trials "
+    "may help.",
+    "overruled": "The plain trials overrule splitting{where}, whose margin misses a way to win.",
+    "unfinished": "Splitting did not finish{where}.",
+}
+
+
+def power_of_two(value: float, digits: int = 1) -> str:
+    return f"2^{math.log2(value):.{digits}f}"
+
+
+def notes(points: Sequence[Estimate]) -> Iterator[str]:
+    if any(point.is_approximate for point in points):
+        yield APPROXIMATE
+    rows: dict[str, list[str]] = {}
+    for row, point in enumerate(points, 1):
+        for note in _about(point.splitting) if point.splitting else ():
+            rows.setdefault(note, []).append(str(row))
+    for note, numbers in rows.items():
+        where = f" in row{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
+        yield note.replace("{where}", where if len(numbers) < len(points) else "")
+
+
+def _about(splitting: Splitting) -> Iterator[str]:
+    if splitting.fallback:
+        progress = "every play was equally far from a win"
+        if splitting.depth < 1:
+            progress = f"the closest plays have a chance near {power_of_two(splitting.depth, 0)}"
+        note = _FALLBACKS[splitting.fallback].replace("{progress}", progress)
+        yield f"{note} The result is that of the plain trials, and exact."
+        return
+    for kind in splitting.not_found:
+        yield (
+            f"No play came any closer to a {show(kind)}{{where}}, so the estimate leaves that kind "
+            "of win out. Only the plain trials bound it."
+        )

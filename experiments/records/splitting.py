@@ -1,0 +1,88 @@
+"""What multilevel splitting plans and finds."""
+
+from typing import Any, Literal, NamedTuple
+
+import attrs
+
+Gap = tuple[int, float]
+"""A margin in a form that sorts: how many conditions are left, and how far away the next is."""
+
+WON: Gap = (0, 0.0)
+
+Fallback = Literal["common", "stalled", "budget", "uneven", "overruled"]
+
+
+class Level(NamedTuple):
+    """The plays that are closer than `gap`, and the share `tie` of those that are just as close.
+
+    `rate` is the share of a tape that one move redraws among these plays.
+    """
+
+    gap: Gap
+    tie: float
+    rate: float
+
+
+@attrs.frozen(kw_only=True)
+class Ladder:
+    """The levels that lead to one `kind` of win, or with None to any.
+
+    It `ended` with "won", or else because its margin never changed ("flat"), stopped changing
+    ("stalled"), or ran out of "budget". `depth` is the rough chance of getting as far as it did.
+    """
+
+    kind: str | None
+    levels: list[Level]
+    ended: Literal["won", "flat", "stalled", "budget"]
+    depth: float
+
+
+@attrs.frozen(kw_only=True)
+class Pilot:
+    """A first descent, and how it shares out the rest of the budget.
+
+    That goes to `runs` with `size` plays on each level; or, for the reason `fallback`, to plain
+    trials. `plain` counts all of those. `win` has the two tapes of a won play, if there was one.
+    """
+
+    ladders: list[Ladder]
+    plays: int
+    plain: int
+    runs: int = 0
+    size: int = 0
+    fallback: Fallback | None = None
+    win: list[list[float]] | None = None
+
+    @classmethod
+    def from_plain(cls, body: dict[str, Any]) -> "Pilot":
+        ladders = []
+        for ladder in body["ladders"]:
+            levels = [Level(tuple(gap), tie, rate) for gap, tie, rate in ladder["levels"]]
+            ladders.append(Ladder(**{**ladder, "levels": levels}))
+        return cls(**{**body, "ladders": ladders})
+
+
+class Run(NamedTuple):
+    """One unbiased estimate of the probability, and the plays that it took."""
+
+    estimate: float
+    plays: int
+
+
+@attrs.frozen(kw_only=True)
+class Splitting:
+    """How a point with `rare = true` was estimated.
+
+    `plays` counts the plain trials too, whose exact interval is `plain_low` to `plain_high`. `runs`
+    has each run's own estimate. If the point shows the plain trials' estimate in place of theirs,
+    `fallback` says why. `depth` is the rough chance of getting as close as the pilot did, and
+    `not_found` has the kinds of win that no margin led to, which the estimate leaves out.
+    """
+
+    plays: int
+    plain_low: float
+    plain_high: float
+    runs: list[float]
+    fallback: Fallback | Literal["unfinished"] | None
+    depth: float
+    not_found: list[str]

@@ -1,0 +1,199 @@
+"""Plays whose generators read from tapes, each with how far it was from a win."""
+
+import contextlib
+import math
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from experiments.configs.match import Match
+from experiments.errors import RunError
+from experiments.records.splitting import WON, Gap
+from experiments.splitting.step import Order, Play, Step, take
+from experiments.splitting.tape import Tape
+from experiments.trials.playing import format_failure, play_one
+from experiments.trials.progress import Progress
+from experiments.trials.stage import Stage
+from experiments.trials.watchdog import Abandoned, within
+from games.ending import Ending
+from games.game import Outcome, Trial
+from games.record import Record
+from games.story import Story
+from oracles.margin import NoMargin
+from oracles.strings import Floats, Generator
+
+T = TypeVar("T")
+
+PROBES = 8
+"""The plays that show whether a point has a margin, and for which kinds of win."""
+
+Tapes = Sequence[Sequence[float]]
+"""The challenger's and the adversary's."""
+
+_HOPELESS: Gap = (sys.maxsize, math.inf)
+
+
+class PlayFailed(RunError):
+    """A component failed in a play of splitting, which had these `tapes` if they are known."""
+
+    def __init__(self, message: str, tapes: Tapes | None) -> None:
+        super().__init__(message, tapes)
+        self.tapes = tapes
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class Deck:
+    """The two tapes of one play after another. A trial's number is one of the `budget`."""
+
+    def __init__(self, budget: int) -> None:
+        self._budget, self.tapes = budget, (Tape("challenger"), Tape("adversary"))
+        self.record = Record()
+        self._trial = Trial(*self.tapes, record=self.record)
+
+    def trial(self, cells: Floats, split: int, fresh: Generator) -> Trial:
+        challenger, adversary = self.tapes
+        challenger.load(cells[:split], fresh)
+        adversary.load(cells[split:], fresh)
+        self.record.restart(int(adversary.random() * self._budget))
+        return self._trial
+
+
+class Taped(NamedTuple):
+    """One play of splitting, to be played again."""
+
+    tapes: Tapes
+    budget: int
+
+    def again(self, story: Story) -> Trial:
+        cells, split = np.concatenate(self.tapes), len(self.tapes[0])
+        return Deck(self.budget).trial(cells, split, np.random.default_rng(0))._replace(story=story)
+
+
+class _Player:
+    """Only the game's outcome says that a play is won."""
+
+    def __init__(self, match: Match, budget: int, progress: Progress) -> None:
+        self._match, self._progress = match, progress
+        self.deck = Deck(budget)
+        self.deck.record.wants = ("score",)
+
+    def outcome(self, cells: Floats, split: int, fresh: Generator) -> Outcome:
+        self._progress.clock = (self._progress.clock[0] + 1, 0.0, time.monotonic(), 1.0)
+        return play_one(self._match, self.deck.trial(cells, split, fresh))
+
+    def margin(self) -> object:
+        record = self.deck.record
+        ledgers = tuple(provider.ledger for provider in record.providers)
+        return self._match.game.margin(Ending(record.claim, ledgers, record.notes or {}))
+
+    def toward(
+        self, kind: str | None, counts: Callable[[str | None], bool]
+    ) -> Callable[[Floats, int, Generator], Play]:
+        """Plays by the margin to this kind of win, for the wins whose kind `counts`."""
+
+        def play(cells: Floats, split: int, fresh: Generator) -> Play:
+            outcome = self.outcome(cells, split, fresh)
+            gap = WON if outcome.won and counts(outcome.kind) else self.gap(kind)
+            challenger, adversary = (tape.used for tape in self.deck.tapes)
+            return Play(np.concatenate([challenger, adversary]), len(challenger), gap)
+
+        return play
+
+    def gap(self, kind: str | None) -> Gap:
+        try:
+            margin = self.margin()
+        except NoMargin:  # for this string alone, as the first plays had one
+            return _HOPELESS
+        if not isinstance(margin, Mapping):
+            return _as_gap(margin)
+        return min(
+            (_as_gap(one) for name, one in margin.items() if kind in (name, None)),
+            default=_HOPELESS,
+        )
+
+
+def _as_gap(margin: object) -> Gap:
+    conditions = margin if isinstance(margin, tuple) else (margin,)
+    for place, distance in enumerate(conditions):
+        if not isinstance(distance, float | int | Real):
+            break
+        if math.isnan(distance):
+            return _HOPELESS
+        if float(distance) > 0 or place == len(conditions) - 1:
+            return len(conditions) - place, float(distance)
+    raise TypeError(f"a margin is a number or a tuple of numbers, not {margin!r:.60}")
+
+
+def probe(
+    budget: int, stage: Stage, limit: float | None, own_process: bool
+) -> list[str | None] | str:
+    """The kinds of win that have a margin of their own, or else None; or why there is no margin."""
+
+    def work(player: _Player) -> list[str | None] | str:
+        kinds, refusal, has_margin = dict[str | None, None](), "", False
+        rng = _generator(stage.match, ())
+        for _ in range(PROBES):
+            player.outcome(np.empty(0), 0, rng)
+            try:
+                margin = player.margin()
+            except NoMargin as error:
+                refusal = str(error)
+                continue
+            kinds |= dict.fromkeys(margin) if isinstance(margin, Mapping) else {}
+            has_margin |= math.isfinite(player.gap(None)[1])
+        return refusal if refusal and not has_margin else list(kinds) or [None]
+
+    return _guarded(work, budget, stage, limit, own_process)
+
+
+def take_step(
+    order: Order,
+    kinds: Sequence[str | None],
+    budget: int,
+    stage: Stage,
+    limit: float | None,
+    own_process: bool,
+) -> Step:
+    """A win of a kind that is not among the `kinds` counts for the first of them."""
+
+    def counts(kind: str | None) -> bool:
+        return order.kind == (kind if kind in kinds else kinds[0])
+
+    def work(player: _Player) -> Step:
+        return take(order, player.toward(order.kind, counts), _generator(stage.match, order.seed))
+
+    return _guarded(work, budget, stage, limit, own_process)
+
+
+def _generator(match: Match, seed: tuple[int, ...]) -> Generator:
+    return np.random.default_rng(
+        np.random.SeedSequence(int.from_bytes(match.stream_key), spawn_key=seed)
+    )
+
+
+def _guarded(
+    work: Callable[[_Player], T], budget: int, stage: Stage, limit: float | None, own_process: bool
+) -> T:
+    progress = Progress(0)
+    player = _Player(stage.match, budget, progress)
+
+    def attempt() -> T:
+        try:
+            return work(player)
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:  # sys.exit() in an adversary is a failure too
+            tapes = [tape.used.tolist() for tape in player.deck.tapes]
+            raise PlayFailed(format_failure(error), tapes) from None
+
+    try:
+        with contextlib.redirect_stdout(sys.stderr):  # standard output is for results alone
+            return within(limit, own_process, attempt, progress)
+    except Abandoned as error:
+        raise PlayFailed(str(error.chunk.failure), None) from None
