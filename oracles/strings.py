@@ -84,6 +84,10 @@ def substitute(string: Symbols, count: int, alphabet: int, rng: Generator) -> Sy
 def windows(string: Symbols, length: int, stride: int = 1) -> Symbols:
     """Every span of this length that starts at a multiple of `stride`, as rows, without copying."""
     count = max(0, (len(string) - length) // stride + 1)
+    if count == 1 or stride == length:  # side by side, which is many times quicker to lay out
+        rows = string[: count * length].reshape(count, length)
+        rows.flags.writeable = False
+        return rows
     step = string.strides[0]
     return np.lib.stride_tricks.as_strided(
         string, (count, length), (stride * step, step), writeable=False

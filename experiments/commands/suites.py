@@ -30,7 +30,7 @@ def demo(**running: Any) -> None:
 
 @click.command()
 @click.argument("names", metavar="[STATEMENT]...", nargs=-1)
-@click.option("--quick", is_flag=True, help="Use about a tenth of the trials.")
+@click.option("--quick", is_flag=True, help="Use about a tenth of the trials, and no splitting.")
 @options.running(options.DEFAULT_OUT)
 @options.json_flag
 def reproduce(names: tuple[str, ...], quick: bool, as_json: bool, **running: Any) -> None:

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from adversaries import Adversary, ConservativeTarget, Perturb
-from experiments.laws.binomial import at_most, law_of_sum
+from experiments.laws.binomial import any_of, at_most, law_of_sum
 from experiments.laws.definitions import forgives, has_low_potential, selects
 from experiments.laws.law import Law
 from games import Faithfulness, Game, Robustness, Sandwich, Soundness, Unforgeability, WatermarkGame
@@ -30,7 +30,8 @@ class NoisyCodeword(Law):
 
     A bit differs from the codeword's with chance e = |p - 1/2|, or 1 - e if it was flipped, so the
     distance is a sum of two binomials. The target's answer follows from the number of flips. It
-    refuses sizes at which being near some other codeword has a chance above 1e-5 and matters.
+    refuses sizes at which being near some other codeword has a chance above 1e-5 and matters. Below
+    that it counts this chance in, except for a chain.
     """
 
     name = "noisy-codeword"
@@ -100,7 +101,11 @@ class NoisyCodeword(Law):
         self.assume(
             others * stray <= 1e-5, "blocks too long to lie near another codeword by chance"
         )
-        return rejected, float(law[: radius + 1].sum())
+        accepted = float(law[: radius + 1].sum())
+        if isinstance(scheme, Chain):
+            return rejected, accepted
+        near_another = any_of(at_most(radius, n, 0.5), others)
+        return rejected * (1 - near_another), accepted + rejected * near_another
 
     def _distance(self, noise: Floats, flipped: Mask) -> Floats:
         self.assume(not flipped.any() or np.ptp(noise) < 1e-12, "flips among equally biased bits")

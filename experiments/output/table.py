@@ -84,7 +84,7 @@ def swept(result: Result) -> dict[str, str]:
     groups: dict[tuple[str, ...], list[str]] = {}
     for key in result.points[0].parameters:
         values = tuple(show(point.parameters[key]) for point in result.points)
-        if not key.startswith("expect."):
+        if not _is_shown_anyway(key, result):
             groups.setdefault(values if len(set(values)) > 1 else (key,), []).append(key)
     everything = {*_dotted(result.points[0].config), *result.points[0].parameters}
 
@@ -100,6 +100,14 @@ def swept(result: Result) -> dict[str, str]:
         min(group, key=lambda key: len(key.rpartition(".")[2])): group for group in groups.values()
     }
     return {key: shorten(key, group) for key, group in shortest.items()}
+
+
+def _is_shown_anyway(key: str, result: Result) -> bool:
+    """An expectation has a column of its own. So has a budget, unless it alone tells rows apart."""
+    if key == "trials" and result.points[0].splitting:
+        others = {show({**point.parameters, key: None}) for point in result.points}
+        return len(others) == len(result.points) > 1
+    return key.partition(".")[0] == "expect"
 
 
 def _dotted(table: Mapping[str, Any]) -> Iterator[str]:

@@ -157,5 +157,6 @@ def test_the_demo_meets_every_prediction(cli):
         "inside the gap",
         "beyond the gap",
         "predicted",
+        "by splitting",
     ):
         assert words in result.stdout

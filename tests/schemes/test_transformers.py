@@ -1,5 +1,6 @@
 """The real library, on a tiny model that is made on the spot."""
 
+import json
 import subprocess
 import sys
 
@@ -215,3 +216,13 @@ def test_a_processor_that_is_spared_its_own_generators_draws_from_none(cls):
     assert before[:2] == after[:2]
     assert before.torch.equal(after.torch)
     assert (cls._draws_globally, Changed._draws_globally) == (False, True)
+
+
+@pytest.mark.parametrize(("options", "taken"), [([], 8), (["--samples=16"], 16)])
+def test_built_in_adversaries_take_fewer_samples_of_a_real_model(source, cli, options, taken):
+    model = f'{{ name = "transformers", source = "{source}" }}'
+    small = ["--length=4", "--trials=2", "--game=undetectability", "--json", *options]
+    result = cli("audit", "green-list", "--model", model, "--adversary=first-token", *small)
+    (answer,) = json.loads(result.stdout)["questions"]
+    tried = {attempt["adversary"] for attempt in answer["attempts"]}
+    assert {f"pair-frequency(samples={taken})", "first-token(samples=16)"} <= tried

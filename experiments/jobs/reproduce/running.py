@@ -9,8 +9,8 @@ from experiments.configs.catalogue import bundled
 from experiments.configs.config import Experiment, load
 from experiments.counting.intervals import Interval
 from experiments.errors import ConfigError, fold, suggest
-from experiments.jobs.reproduce.statements import STATEMENTS, UNWINNABLE, Statement
-from experiments.output import table
+from experiments.jobs.reproduce.statements import DEEP, STATEMENTS, UNWINNABLE, Statement
+from experiments.output import splitting, table
 from experiments.records.plan import Plan
 from experiments.records.results import Result
 from experiments.trials.runner import Runner
@@ -60,7 +60,7 @@ def reproduce(
     statements: Sequence[Statement], runner: Runner, echo: Callable[[str], None], *, quick: bool
 ) -> list[Finding]:
     findings = []
-    for statement in statements:
+    for statement in map(_without_depth, statements) if quick else statements:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "no adversary can win")  # which is the point
             experiments = [_load(name, quick) for name in statement.experiments]
@@ -69,6 +69,12 @@ def reproduce(
     summary = [["statement", "verdict"], *([f.statement.name, f.verdict] for f in findings)]
     echo("\n".join(["Summary", *table.align(summary)]))
     return findings
+
+
+def _without_depth(statement: Statement) -> Statement:
+    """Splitting cannot do with a tenth of its budget."""
+    kept = {name: bound for name, bound in statement.experiments.items() if name not in DEEP}
+    return attrs.evolve(statement, experiments=kept)
 
 
 def _load(name: str, quick: bool) -> Experiment:
@@ -131,6 +137,9 @@ def _text(finding: Finding) -> str:
         column = ["the claim allows", *(_range(*entry) for entry in _allowed(statement, result))]
         rows = table.rows(result, expected_as="predicted")
         lines += table.align([[*row, cell] for row, cell in zip(rows, column, strict=True)], "    ")
+        lines += [
+            line for note in splitting.notes(result.points) for line in table.wrap(note, "    ")
+        ]
         if result.name in UNWINNABLE and any(point.untested for point in result.points):
             lines += table.wrap(_UNTESTED, "    ")
     if finding.witness:

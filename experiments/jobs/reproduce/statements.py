@@ -51,7 +51,11 @@ STATEMENTS = (
         "attribution-soundness",
         "Definition",
         "A string fixed in advance is attributed with negligible chance, whatever the prompts.",
-        {"planting-decay": bounds.planting, "planting-predictable": bounds.planting},
+        {
+            "planting-decay": bounds.planting,
+            "planting-deep": bounds.planting,
+            "planting-predictable": bounds.planting,
+        },
     ),
     Statement(
         "exclusivity",
@@ -60,6 +64,7 @@ STATEMENTS = (
         "meet. Sets that a predicate has widened can meet all the same.",
         {
             "exclusivity-decay": bounds.planting,
+            "exclusivity-deep": bounds.planting,
             "expanded-sets-meet": bounds.certain,
             "expanded-sets-sound": bounds.negligible,
         },
@@ -86,13 +91,16 @@ STATEMENTS = (
         "faithfulness",
         "Definition",
         "Ver and the ideal ledger disagree with negligible chance.",
-        {"chance-acceptance-decay": bounds.chance_acceptance},
+        {
+            "chance-acceptance-decay": bounds.chance_acceptance,
+            "chance-acceptance-deep": bounds.chance_acceptance,
+        },
     ),
     Statement(
         "anytime-soundness",
         "Definition",
         "A string can be named before it is attributed only if little of it is left to guess.",
-        {"edge-lead-decay": bounds.guessed_block},
+        {"edge-lead-decay": bounds.guessed_block, "edge-lead-deep": bounds.guessed_block},
     ),
     Statement(
         "necessity-of-anytime-soundness",
@@ -110,7 +118,7 @@ STATEMENTS = (
         "block-selection",
         "Claim",
         "In block time, the block rule with a radius below n / 2 is anytime sound.",
-        {"block-time-decay": bounds.guessed_block},
+        {"block-time-decay": bounds.guessed_block, "block-time-deep": bounds.guessed_block},
     ),
     Statement(
         "ideal-security",
@@ -144,7 +152,10 @@ STATEMENTS = (
         "embedding-concentration",
         "Lemma",
         "With potential at most beta n, noise of gamma n or more is exponentially unlikely.",
-        {"embedding-noise-decay": bounds.embedding_noise},
+        {
+            "embedding-noise-decay": bounds.embedding_noise,
+            "embedding-noise-deep": bounds.embedding_noise,
+        },
     ),
     Statement(
         "general-watermark",
@@ -153,6 +164,7 @@ STATEMENTS = (
         {
             "markov-undetectable": bounds.negligible,
             "robustness-decay": bounds.embedding_noise,
+            "robustness-deep": bounds.embedding_noise,
             "robustness-predictable": bounds.embedding_noise,
         },
     ),
@@ -230,6 +242,7 @@ STATEMENTS = (
         "As alpha grows, that rule is sound, even against a copy prompt.",
         {
             "path-measure-decay": bounds.path_measure,
+            "path-measure-deep": bounds.path_measure,
             "copy-prompt-path-measure": bounds.path_measure,
         },
     ),
@@ -250,3 +263,8 @@ STATEMENTS = (
         },
     ),
 )
+
+DEEP = frozenset(
+    name for statement in STATEMENTS for name in statement.experiments if name.endswith("-deep")
+)
+"""Those that follow a decay further by splitting."""
