@@ -7,11 +7,11 @@ from typing import Any, NoReturn
 
 import click
 
-from experiments import signals
-from experiments.commands import authoring, running, suites, viewing
-from experiments.commands.terminal import echo, plain_warnings
-from experiments.errors import ConfigError, RunError
-from experiments.records.labels import printable
+from . import signals
+from .commands import authoring, running, suites, viewing
+from .commands.terminal import echo, plain_warnings
+from .errors import ConfigError, RunError
+from .records.labels import printable
 
 
 class _Commands(click.Group):

@@ -1,12 +1,12 @@
 """The `wmgames` process, which takes charge of signals before it imports anything slow."""
 
-from experiments import signals
+from . import signals
 
 
 def start() -> None:
     signals.end_at_once()
-    from experiments.cli import main
-    from experiments.commands.terminal import outlive_pipes
+    from .cli import main
+    from .commands.terminal import outlive_pipes
 
     outlive_pipes()
     try:

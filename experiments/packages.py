@@ -1,9 +1,11 @@
-"""Our five packages, and the folder that holds them."""
+"""Our packages, and the folder that holds them."""
 
 import os
 from pathlib import Path
 
 SIMULATION = ("oracles", "schemes", "games", "adversaries")
-PACKAGES = (*SIMULATION, "experiments")
 ROOT = Path(__file__).parents[1]
-OUR_FOLDERS = tuple(f"{ROOT / package}{os.sep}" for package in PACKAGES)
+OUR_FOLDERS = tuple(f"{ROOT / name}{os.sep}" for name in (*SIMULATION, "experiments", "wmgames"))
+
+PACKAGES = (*SIMULATION, "wmgames", __name__.partition(".")[0])
+"""The names that ours are imported under. If "experiments" is not among them, it is a user's."""

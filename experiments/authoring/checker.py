@@ -17,22 +17,23 @@ from attrs.exceptions import FrozenInstanceError
 
 import oracles
 from adversaries import RandomGuess
-from experiments.authoring import part_checks
-from experiments.authoring.repeatability import unrepeatable
-from experiments.configs.catalogue import bundled
-from experiments.configs.config import Config, load
-from experiments.configs.describing import parts
-from experiments.configs.match import Match
-from experiments.configs.reading import read_config
-from experiments.configs.registry import KINDS, Resolver, built_in, installed, kind_of
-from experiments.configs.sources import Sources, activate
-from experiments.configs.structure import Builder, fields_of
-from experiments.configs.sweep import expand, override
-from experiments.errors import ConfigError, fold, suggest
-from experiments.packages import OUR_FOLDERS
-from experiments.records.labels import label
-from experiments.trials.story import retell
 from oracles.component import Component, InvalidValue
+
+from ..configs.catalogue import bundled
+from ..configs.config import Config, load
+from ..configs.describing import parts
+from ..configs.match import Match
+from ..configs.reading import read_config
+from ..configs.registry import KINDS, Resolver, built_in, installed, kind_of
+from ..configs.sources import Sources, activate
+from ..configs.structure import Builder, fields_of
+from ..configs.sweep import expand, override
+from ..errors import ConfigError, fold, suggest
+from ..packages import OUR_FOLDERS
+from ..records.labels import label
+from ..trials.story import retell
+from . import part_checks
+from .repeatability import unrepeatable
 
 Report = tuple[str, list[str]]
 """What was tried, and its faults."""

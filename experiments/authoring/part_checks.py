@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from experiments.authoring.repeatability import plain, unrepeatable
-from experiments.configs.describing import parts
 from oracles import Model, PlainSampler, Predicate, Rule, check_axioms
 from oracles.component import truth
 from oracles.maps import AttributionMap
@@ -15,6 +13,9 @@ from oracles.sampling import respond
 from oracles.strings import Generator, Symbols, random_string, substitute, widen
 from schemes import Code, Ideal, Scheme, Signature
 from schemes.coded import CodedScheme
+
+from ..configs.describing import parts
+from .repeatability import plain, unrepeatable
 
 _PROMPTS = ("", "copy: 0110", "the")
 

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from string import Template
 
-from experiments.errors import ConfigError
+from ..errors import ConfigError
 
 _TEMPLATES = Path(__file__).with_name("templates")
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from experiments.commands import options
-from experiments.commands.terminal import echo
+from . import options
+from .terminal import echo
 
 
 @click.command("list")
@@ -17,7 +17,7 @@ def list_(topic: str | None) -> None:
     TOPIC is a kind (such as adversaries), a component, or a bundled experiment, whose config is
     then printed.
     """
-    from experiments.jobs.listing import listing
+    from ..jobs.listing import listing
 
     echo(listing(topic))
 
@@ -27,7 +27,7 @@ def list_(topic: str | None) -> None:
 @click.argument("name")
 def new(kind: str, name: str) -> None:
     """Write a working class, its config and a test into this folder. Nothing is overwritten."""
-    from experiments.authoring.scaffold import scaffold
+    from ..authoring.scaffold import scaffold
 
     source, config, test = scaffold(kind, name, Path())
     echo(f"Wrote {source}, {config} and {test}. Edit the first, then:")
@@ -43,8 +43,8 @@ def check(targets: tuple[str, ...]) -> None:
     a table; a file.py, for all that it defines; or an attribution map, as file.py:function. The
     exit status is 1 if there is a fault.
     """
-    from experiments.authoring.checker import examine
-    from experiments.output.table import wrap
+    from ..authoring.checker import examine
+    from ..output.table import wrap
 
     sound = True
     for target in targets:

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from experiments.errors import ConfigError
+from ..errors import ConfigError
 
 Command = Callable[..., Any]
 
@@ -80,7 +80,7 @@ def running(out: Path | None = None) -> Callable[[Command], Command]:
 
 def overrides(settings: tuple[str, ...]) -> dict[str, Any]:
     """Dotted keys with their values. A value is read as TOML, or failing that as bare text."""
-    from experiments.configs.reading import parse_value
+    from ..configs.reading import parse_value
 
     found: dict[str, Any] = {}
     for setting in settings:
@@ -93,7 +93,7 @@ def overrides(settings: tuple[str, ...]) -> dict[str, Any]:
 
 def component(text: str, option: str, key: str = "name") -> dict[str, Any]:
     """An inline TOML table, or else a table that has the text under `key`."""
-    from experiments.configs.reading import NotToml, parse_value
+    from ..configs.reading import NotToml, parse_value
 
     table = parse_value(text) if text.lstrip().startswith("{") else {key: text}
     if isinstance(table, NotToml):

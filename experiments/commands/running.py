@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from experiments.commands import options
-from experiments.commands.terminal import echo
-from experiments.errors import ConfigError
+from ..errors import ConfigError
+from . import options
+from .terminal import echo
 
 
 @click.command()
@@ -27,9 +27,9 @@ def run(
     **running: Any,
 ) -> None:
     """Run config files or bundled experiments."""
-    from experiments.configs.config import load
-    from experiments.records import results
-    from experiments.trials.runner import Runner
+    from ..configs.config import load
+    from ..records import results
+    from ..trials.runner import Runner
 
     overrides = options.overrides(settings)
     experiments = [
@@ -74,11 +74,11 @@ def replay(
     out: Path | None,
 ) -> None:
     """Play one trial again in this process, and tell its story."""
-    from experiments.configs.config import load
-    from experiments.configs.point import MAX_TRIALS
-    from experiments.jobs.replay import choose_points, first_win, replay
-    from experiments.storage.store import Store
-    from experiments.trials.runner import Runner
+    from ..configs.config import load
+    from ..configs.point import MAX_TRIALS
+    from ..jobs.replay import choose_points, first_win, replay
+    from ..storage.store import Store
+    from ..trials.runner import Runner
 
     experiment = load(config, options.overrides(settings), trials=trials, seed=seed, rare=rare)
     indexes = choose_points(experiment, point, just_one=trial is not None)

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from experiments.commands import options
-from experiments.commands.terminal import echo
-from experiments.errors import ConfigError, fold, suggest
+from ..errors import ConfigError, fold, suggest
+from . import options
+from .terminal import echo
 
 if TYPE_CHECKING:
-    from experiments.trials.runner import Runner
+    from ..trials.runner import Runner
 
 _MAX_AUDIT_LENGTH, _MAX_AUDIT_SAMPLES = 2**20, 2**16
 
@@ -19,8 +19,8 @@ _MAX_AUDIT_LENGTH, _MAX_AUDIT_SAMPLES = 2**20, 2**16
 @options.running(options.DEFAULT_OUT)
 def demo(**running: Any) -> None:
     """Reproduce the paper's two examples, and explain them."""
-    from experiments.jobs.demo import demo
-    from experiments.trials.runner import Runner
+    from ..jobs.demo import demo
+    from ..trials.runner import Runner
 
     with Runner(**running, progress=True) as runner:
         done = demo(runner, echo)
@@ -39,9 +39,9 @@ def reproduce(names: tuple[str, ...], quick: bool, as_json: bool, **running: Any
     By default all of them; "wmgames list statements" gives their names. A statement that is known
     to fail counts as met when it is refuted, or clarified, as predicted.
     """
-    from experiments.jobs.reproduce.running import reproduce, select
-    from experiments.records import results
-    from experiments.trials.runner import Runner
+    from ..jobs.reproduce.running import reproduce, select
+    from ..records import results
+    from ..trials.runner import Runner
 
     statements = select(names)
     with Runner(**running, progress=True) as runner:
@@ -125,10 +125,10 @@ def audit(
     '{ name = "green-list", delta = 4 }'. A FILE holds lines, JSON, JSON Lines, CSV or TSV, or is
     a folder; to name its field, write '{ file = "a.csv", field = "text" }'.
     """
-    from experiments.jobs.audit.definitions import choose_games
-    from experiments.jobs.audit.running import audit
-    from experiments.records import results
-    from experiments.records.answers import QUESTIONS
+    from ..jobs.audit.definitions import choose_games
+    from ..jobs.audit.running import audit
+    from ..records import results
+    from ..records.answers import QUESTIONS
 
     for gate in gates:
         if fold(gate) not in QUESTIONS:
@@ -167,7 +167,7 @@ def _name_report(
     statements: dict[str, Any] | None = None,
 ) -> None:
     """Store a job's own findings, write the report on its experiments, and say where it is."""
-    from experiments.output.report import write_report
+    from ..output.report import write_report
 
     assert runner.store is not None  # these commands have a default --out
     for name, body in (statements or {}).items():

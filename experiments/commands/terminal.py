@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from experiments.records.labels import printable
+from ..records.labels import printable
 
 
 def echo(text: object, *, err: bool = False, nl: bool = True) -> None:

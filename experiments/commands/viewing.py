@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from experiments.commands.terminal import echo
-from experiments.errors import ConfigError
-from experiments.records.labels import printable
+from ..errors import ConfigError
+from ..records.labels import printable
+from .terminal import echo
 
 _PICTURES = ("png", "svg", "pdf")
 
@@ -33,10 +33,10 @@ def export(
     scores: bool,
 ) -> None:
     """Write stored results as CSV, JSON, Markdown or LaTeX."""
-    from experiments.configs.writing import save
-    from experiments.output.export import export, export_trials
-    from experiments.storage import archive, trials
-    from experiments.storage.store import Store
+    from ..configs.writing import save
+    from ..output.export import export, export_trials
+    from ..storage import archive, trials
+    from ..storage.store import Store
 
     endings = {".json": "json", ".md": "markdown", ".tex": "latex"}
     form = form or endings.get(output.suffix.lower() if output else "", "csv")
@@ -87,9 +87,9 @@ def plot(
     log: bool | None,
 ) -> None:
     """Draw stored results as PNG, SVG or PDF."""
-    from experiments.configs.writing import file_stem, save
-    from experiments.output.figure import render
-    from experiments.storage.archive import stored
+    from ..configs.writing import file_stem, save
+    from ..output.figure import render
+    from ..storage.archive import stored
 
     results = stored(folder, *names)
     if output and len(results) > 1:
@@ -113,8 +113,8 @@ def plot(
 @click.option("-o", "--output", type=Path, metavar="FILE", help="[default: DIR/report.html]")
 def report(folder: Path, names: tuple[str, ...], output: Path | None) -> None:
     """Write stored results as one self-contained HTML page."""
-    from experiments.output.report import write_report
-    from experiments.storage.store import Store
+    from ..output.report import write_report
+    from ..storage.store import Store
 
     path = output or folder / "report.html"
     with contextlib.closing(Store(folder, create=False)) as store:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from experiments.errors import ConfigError, fold, suggest
+from ..errors import ConfigError, fold, suggest
 
 FOLDER = Path(__file__).parents[1] / "bundled"
 

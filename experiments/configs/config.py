@@ -11,20 +11,21 @@ from typing import Any
 import attrs
 
 from adversaries.adversary import Adversary
-from experiments.configs.catalogue import FOLDER, locate
-from experiments.configs.describing import describe
-from experiments.configs.point import POINT_KEYS, Point, build_point
-from experiments.configs.reading import check_limits, read_config
-from experiments.configs.registry import Resolver
-from experiments.configs.sources import Sources
-from experiments.configs.structure import Builder, tidy_keys
-from experiments.configs.sweep import expand, override, pin
-from experiments.configs.writing import as_toml, inline
-from experiments.errors import ConfigError, fold
-from experiments.records.labels import label
-from experiments.records.results import Heading
 from games.game import Game
 from oracles.component import InvalidValue
+
+from ..errors import ConfigError, fold
+from ..records.labels import label
+from ..records.results import Heading
+from .catalogue import FOLDER, locate
+from .describing import describe
+from .point import POINT_KEYS, Point, build_point
+from .reading import check_limits, read_config
+from .registry import Resolver
+from .sources import Sources
+from .structure import Builder, tidy_keys
+from .sweep import expand, override, pin
+from .writing import as_toml, inline
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
 """A file, the name of a bundled experiment, or a config's tables."""

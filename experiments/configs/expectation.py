@@ -5,10 +5,11 @@ from itertools import pairwise
 import attrs
 
 from adversaries.adversary import Adversary
-from experiments.configs.structure import under
-from experiments.laws.law import Law
 from games.game import Game
 from oracles.component import InvalidValue
+
+from ..laws.law import Law
+from .structure import under
 
 
 @attrs.frozen(kw_only=True)

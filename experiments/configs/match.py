@@ -5,10 +5,11 @@ from pathlib import Path
 import attrs
 
 from adversaries.adversary import Adversary
-from experiments.configs.describing import describe, digest
 from games.game import Game
 from games.setting import Setting
 from oracles.component import Component
+
+from .describing import describe, digest
 
 
 @attrs.frozen

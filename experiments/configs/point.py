@@ -10,16 +10,17 @@ from typing import Any
 import attrs
 
 from adversaries.adversary import Adversary, check_fit
-from experiments.configs.describing import describe
-from experiments.configs.expectation import Expectation
-from experiments.configs.match import Match, paired_key, stream_key
-from experiments.configs.structure import Builder, fields_of, under
-from experiments.errors import fold
-from experiments.records.plan import Plan, Stop
-from experiments.splitting.descents import LEAST_BUDGET
 from games.game import Game
 from games.setting import Setting
 from oracles.component import InvalidValue, number, whole, writes
+
+from ..errors import fold
+from ..records.plan import Plan, Stop
+from ..splitting.descents import LEAST_BUDGET
+from .describing import describe
+from .expectation import Expectation
+from .match import Match, paired_key, stream_key
+from .structure import Builder, fields_of, under
 
 MAX_TRIALS = 10**15
 

@@ -14,10 +14,11 @@ import adversaries
 import games
 import oracles
 import schemes
-from experiments import laws
-from experiments.configs.sources import Sources, activate, gather, local_module, private_name
-from experiments.errors import fold, suggest
 from oracles.component import Component, InvalidValue
+
+from .. import laws
+from ..errors import fold, suggest
+from .sources import Sources, activate, gather, local_module, private_name
 
 KINDS: dict[str, type[Component]] = {
     "game": games.Game,

@@ -15,7 +15,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from experiments.packages import PACKAGES
+from ..packages import PACKAGES
 
 PRIVATE_PREFIX = "wmgames_user_"
 

@@ -13,10 +13,11 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 import attrs
 import cattrs
 
-from experiments.configs.reading import NotToml
-from experiments.configs.registry import Resolver, built_in, kind_of
-from experiments.errors import fold, suggest
 from oracles.component import Component, InvalidValue
+
+from ..errors import fold, suggest
+from .reading import NotToml
+from .registry import Resolver, built_in, kind_of
 
 T = TypeVar("T")
 

@@ -5,9 +5,10 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from experiments.configs.reading import MAX_DEPTH, NotToml
-from experiments.errors import fold
 from oracles.component import InvalidValue
+
+from ..errors import fold
+from .reading import MAX_DEPTH, NotToml
 
 MAX_POINTS = 10_000
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from experiments.errors import ConfigError
+from ..errors import ConfigError
 
 
 def inline(value: Any) -> str:

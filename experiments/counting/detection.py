@@ -4,8 +4,8 @@ import math
 
 import attrs
 
-from experiments.counting.intervals import clopper_pearson, confidence_sequence
-from experiments.records.results import Estimate
+from ..records.results import Estimate
+from .intervals import clopper_pearson, confidence_sequence
 
 
 def as_detection(point: Estimate) -> Estimate:

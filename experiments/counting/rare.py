@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 from scipy.special import stdtrit
 
-from experiments.counting.intervals import Interval
-from experiments.counting.verdicts import is_open_ended, verdict
-from experiments.records.results import Estimate
-from experiments.records.splitting import Pilot, Run, Splitting
+from ..records.results import Estimate
+from ..records.splitting import Pilot, Run, Splitting
+from .intervals import Interval
+from .verdicts import is_open_ended, verdict
 
 
 def with_splitting(plain: Estimate, pilot: Pilot | None, runs: Sequence[Run]) -> Estimate:

@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterable
 import attrs
 import numpy as np
 
-from experiments.counting.intervals import Interval, advantage, clopper_pearson, confidence_sequence
-from experiments.counting.verdicts import Verdict, is_open_ended, verdict
-from experiments.records import chunk as bits
-from experiments.records.chunk import Chunk
-from experiments.records.plan import Plan, Stop
-from experiments.records.results import Estimate
+from ..records import chunk as bits
+from ..records.chunk import Chunk
+from ..records.plan import Plan, Stop
+from ..records.results import Estimate
+from .intervals import Interval, advantage, clopper_pearson, confidence_sequence
+from .verdicts import Verdict, is_open_ended, verdict
 
 FIRST_WINS = 10
 

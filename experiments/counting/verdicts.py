@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
-from experiments.counting.intervals import Interval
+from .intervals import Interval
 
 Verdict = Literal["met", "refuted", "inconclusive"]
 

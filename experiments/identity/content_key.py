@@ -13,14 +13,15 @@ from typing import Any
 
 import numpy as np
 
-from experiments.configs.describing import digest
-from experiments.configs.match import Match
-from experiments.configs.sources import PRIVATE_PREFIX, Sources, needed
-from experiments.identity.files import content, named_by
-from experiments.identity.modules import imported_code, is_common, is_library, mark
-from experiments.identity.survey import Survey
-from experiments.packages import ROOT, SIMULATION
 from oracles.component import Component
+
+from ..configs.describing import digest
+from ..configs.match import Match
+from ..configs.sources import PRIVATE_PREFIX, Sources, needed
+from ..packages import ROOT, SIMULATION
+from .files import content, named_by
+from .modules import imported_code, is_common, is_library, mark
+from .survey import Survey
 
 _THIS_PROCESS = os.urandom(16).hex()
 

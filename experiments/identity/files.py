@@ -4,9 +4,10 @@ import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from experiments.configs.describing import digest
-from experiments.storage.store import FILE
 from oracles.file_digest import file_digest
+
+from ..configs.describing import digest
+from ..storage.store import FILE
 
 _MOST_FILES = 10_000
 

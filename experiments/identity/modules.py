@@ -9,10 +9,11 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from experiments.configs.sources import Source, Sources, gather
-from experiments.identity.files import content
-from experiments.packages import PACKAGES
 from oracles.component import IMPORTED_AT
+
+from ..configs.sources import Source, Sources, gather
+from ..packages import PACKAGES
+from .files import content
 
 _SITES = (sysconfig.get_path("purelib"), sysconfig.get_path("platlib"))
 

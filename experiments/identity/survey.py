@@ -28,10 +28,11 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from experiments.configs.describing import is_cached, state_of
-from experiments.identity.modules import is_common, is_importable, is_library
-from experiments.packages import PACKAGES
 from oracles.component import Component
+
+from ..configs.describing import is_cached, state_of
+from ..packages import PACKAGES
+from .modules import is_common, is_importable, is_library
 
 _SCALARS = (type(None), bool, int, float, complex, str, bytes, type(...))
 _STATELESS = (
@@ -177,7 +178,8 @@ class Survey:
         elif cls.__module__.partition(".")[0] in PACKAGES and not isinstance(value, tuple | dict):
             state = state_of(value)  # what ours work out on demand follows from the rest
             kept = {name: item for name, item in state.items() if not is_cached(cls, name)}
-            return [*found, cls.__module__, cls.__qualname__, *self._members(kept, place)]
+            file = cls.__module__.rpartition(".")[2]  # its package may have either of two names
+            return [*found, file, cls.__qualname__, *self._members(kept, place)]
         recipe = copyreg.dispatch_table.get(cls, lambda _: value.__reduce_ex__(4))(value)
         if isinstance(recipe, str):  # a global's name, as for a cached function
             wrapped = getattr(value, "__wrapped__", None)

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from experiments.configs.catalogue import bundled
-from experiments.configs.config import load
-from experiments.output import table
-from experiments.records.results import Estimate, Result
-from experiments.trials.runner import Runner
+from ..configs.catalogue import bundled
+from ..configs.config import load
+from ..output import table
+from ..records.results import Estimate, Result
+from ..trials.runner import Runner
 
 
 def _edge(point: Estimate) -> dict[str, str]:

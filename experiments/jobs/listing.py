@@ -9,17 +9,18 @@ from typing import Any, Literal, get_args, get_origin
 
 import attrs
 
-from experiments.configs.catalogue import bundled
-from experiments.configs.describing import describe
-from experiments.configs.point import WIRED
-from experiments.configs.reading import read_config
-from experiments.configs.registry import KINDS, Resolver, built_in, installed, kind_of
-from experiments.configs.structure import fields_of
-from experiments.errors import ConfigError, fold, suggest
-from experiments.jobs.reproduce.statements import STATEMENTS
-from experiments.output.table import wrap
-from experiments.records.labels import show
 from oracles.component import Component, InvalidValue
+
+from ..configs.catalogue import bundled
+from ..configs.describing import describe
+from ..configs.point import WIRED
+from ..configs.reading import read_config
+from ..configs.registry import KINDS, Resolver, built_in, installed, kind_of
+from ..configs.structure import fields_of
+from ..errors import ConfigError, fold, suggest
+from ..output.table import wrap
+from ..records.labels import show
+from .reproduce.statements import STATEMENTS
 
 _PLURALS = {("adversaries" if kind == "adversary" else f"{kind}s"): kind for kind in KINDS}
 _TYPES = {int: "integer", float: "number", bool: "true|false", str: "text", Path: "path"}

@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 
 import attrs
 
-from experiments.configs.config import Experiment
-from experiments.configs.sources import activate
-from experiments.errors import ConfigError, TrialError
-from experiments.records.labels import label, show
-from experiments.records.plan import Stop
-from experiments.trials.runner import Runner
-from experiments.trials.story import retell
-from experiments.trials.taping import Taped
+from ..configs.config import Experiment
+from ..configs.sources import activate
+from ..errors import ConfigError, TrialError
+from ..records.labels import label, show
+from ..records.plan import Stop
+from ..trials.runner import Runner
+from ..trials.story import retell
+from ..trials.taping import Taped
 
 
 def first_win(

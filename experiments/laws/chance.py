@@ -6,11 +6,12 @@ import attrs
 from scipy.special import rel_entr
 
 from adversaries import Adversary, FaithfulnessReduction, Perturb, RandomGuess
-from experiments.laws.binomial import any_of, at_most
-from experiments.laws.law import Law
 from games import Faithfulness, Game, IdealSecurity, Robustness, Soundness, Unforgeability
 from oracles import Potential
 from schemes import Counter, FixedCodeword, PrcWatermark
+
+from .binomial import any_of, at_most
+from .law import Law
 
 
 @attrs.frozen

@@ -4,9 +4,10 @@ import attrs
 import numpy as np
 
 from adversaries import Adversary, Repeat
-from experiments.laws.law import Law
 from games import Game, Undetectability
 from schemes import FixedCodeword
+
+from .law import Law
 
 
 @attrs.frozen

@@ -3,12 +3,13 @@
 import attrs
 
 from adversaries import Adversary, CoinFlip, EdgeOfInclusion
-from experiments.laws.binomial import any_of, at_most
-from experiments.laws.definitions import radius_of
-from experiments.laws.law import Law
 from games import AnytimeSoundness, Faithfulness, Game
 from oracles import Block, Uniform
 from schemes import Ideal, PrcWatermark
+
+from .binomial import any_of, at_most
+from .definitions import radius_of
+from .law import Law
 
 
 @attrs.frozen

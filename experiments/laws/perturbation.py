@@ -4,9 +4,6 @@ import attrs
 import numpy as np
 
 from adversaries import Adversary, ConservativeTarget, Perturb
-from experiments.laws.binomial import any_of, at_most, law_of_sum
-from experiments.laws.definitions import forgives, has_low_potential, selects
-from experiments.laws.law import Law
 from games import Faithfulness, Game, Robustness, Sandwich, Soundness, Unforgeability, WatermarkGame
 from oracles import Block, BlockPair, Potential, Target
 from oracles.strings import Floats, Mask
@@ -20,6 +17,10 @@ from schemes import (
     SketchChain,
 )
 from schemes.chains.chain import Chain
+
+from .binomial import any_of, at_most, law_of_sum
+from .definitions import forgives, has_low_potential, selects
+from .law import Law
 
 _CHAINS = (SignatureChain, SketchChain, CodewordChain)
 

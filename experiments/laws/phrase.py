@@ -6,9 +6,10 @@ import math
 import attrs
 
 from adversaries import Adversary, RepeatPhrase
-from experiments.laws.law import Law
 from games import Faithfulness, Game, Soundness
 from schemes import TransformersGreenList
+
+from .law import Law
 
 
 @attrs.frozen

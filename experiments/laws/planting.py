@@ -4,11 +4,12 @@ import attrs
 import numpy as np
 
 from adversaries import Adversary, Plant
-from experiments.laws.binomial import any_of
-from experiments.laws.definitions import selects
-from experiments.laws.law import Law
 from games import AttributionSoundness, Exclusivity, Game
 from oracles import Block, Exact, Instructed, PathMeasure, Potential, SelectAll, SelectNone
+
+from .binomial import any_of
+from .definitions import selects
+from .law import Law
 
 
 @attrs.frozen

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from experiments.output import grid, scorecard
-from experiments.output.scorecard import Cell
-from experiments.records.answers import Answer, Measurements
-from experiments.records.labels import printable
+from ..records.answers import Answer, Measurements
+from ..records.labels import printable
+from . import grid, scorecard
+from .scorecard import Cell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +26,7 @@ class Audit:
 
     def figures(self) -> dict[str, "Figure"]:
         """Those of "length", "roc", "edits" and "quality" that were measured."""
-        from experiments.output.curves import draw_all
+        from .curves import draw_all
 
         return draw_all(self.measurements)
 

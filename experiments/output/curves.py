@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from experiments.output import table
-from experiments.output.figure import COLOURS, MARKERS, STYLE, short
-from experiments.records.answers import QUALITIES, Measurements
+from ..records.answers import QUALITIES, Measurements
+from . import table
+from .figure import COLOURS, MARKERS, STYLE, short
 
 _WIDTH = 5.6
 _QUALITY_TITLES = ("log-perplexity (nats)", "repetition", "diversity under one key")

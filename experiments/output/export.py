@@ -9,10 +9,11 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
-from experiments.output import table
-from experiments.records.labels import printable, show
-from experiments.records.results import JSON_FORMAT, Estimate, Result, as_json
 from games.record import RESERVED_NOTES
+
+from ..records.labels import printable, show
+from ..records.results import JSON_FORMAT, Estimate, Result, as_json
+from . import table
 
 _DATE_OR_TRUTH = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s\-/.,]*\d[\d\s\-/.,]*|true|false",

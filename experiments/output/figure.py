@@ -17,12 +17,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from experiments.counting.detection import as_detection
-from experiments.errors import ConfigError
-from experiments.output import table
-from experiments.output.layout import Layout, lay_out
-from experiments.records.labels import printable, show
-from experiments.records.results import Estimate, Result
+from ..counting.detection import as_detection
+from ..errors import ConfigError
+from ..records.labels import printable, show
+from ..records.results import Estimate, Result
+from . import table
+from .layout import Layout, lay_out
 
 # Okabe and Ito's palette, without its yellow. Markers differ too, for print in grey.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

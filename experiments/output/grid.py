@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from typing import Any
 
-from experiments.configs.registry import built_in
-from experiments.output import table
-from experiments.records.answers import QUALITIES, QUESTIONS, Answer, Attempt, Measurements
+from ..configs.registry import built_in
+from ..records.answers import QUALITIES, QUESTIONS, Answer, Attempt, Measurements
+from . import table
 
 NOTES = (
     "Each rate is that of the strongest attack, and its bound holds at 95%, allowing for that "

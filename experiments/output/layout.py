@@ -5,10 +5,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from experiments.errors import ConfigError, fold, suggest
-from experiments.output import table
-from experiments.records.labels import show
-from experiments.records.results import Estimate, Result
+from ..errors import ConfigError, fold, suggest
+from ..records.labels import show
+from ..records.results import Estimate, Result
+from . import table
 
 
 @attrs.frozen

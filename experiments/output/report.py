@@ -10,15 +10,15 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from experiments.configs.writing import save
-from experiments.output import grid, scorecard, table
-from experiments.output.curves import draw_all
-from experiments.output.figure import draw, render
-from experiments.records.answers import QUESTIONS, Answer, Measurements
-from experiments.records.labels import label, printable
-from experiments.records.results import Result
-from experiments.storage import archive
-from experiments.storage.store import Store
+from ..configs.writing import save
+from ..records.answers import QUESTIONS, Answer, Measurements
+from ..records.labels import label, printable
+from ..records.results import Result
+from ..storage import archive
+from ..storage.store import Store
+from . import grid, scorecard, table
+from .curves import draw_all
+from .figure import draw, render
 
 
 @cache

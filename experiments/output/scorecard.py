@@ -5,9 +5,9 @@ from typing import Any
 
 import attrs
 
-from experiments.output import table
-from experiments.records.labels import show
-from experiments.records.results import Estimate, Result
+from ..records.labels import show
+from ..records.results import Estimate, Result
+from . import table
 
 NOTES = (
     "Each interval holds at 95% for the strongest of the adversaries tried, allowing for that "

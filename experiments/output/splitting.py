@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from experiments.records.labels import show
-from experiments.records.results import Estimate
-from experiments.records.splitting import Splitting
+from ..records.labels import show
+from ..records.results import Estimate
+from ..records.splitting import Splitting
 
 APPROXIMATE = (
     'An interval marked "about" is approximate. It comes from multilevel splitting, which can miss '

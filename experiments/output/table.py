@@ -8,9 +8,9 @@ from typing import Any
 
 import attrs
 
-from experiments.output import splitting
-from experiments.records.labels import printable, show
-from experiments.records.results import Estimate, Result
+from ..records.labels import printable, show
+from ..records.results import Estimate, Result
+from . import splitting
 
 WIDTH = 100
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from experiments.records.plan import Quantity
-from experiments.records.splitting import Splitting
+from .plan import Quantity
+from .splitting import Splitting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -108,27 +108,27 @@ class Result(Heading):
 
         With `y` = "accepted" it has the detection rate: the share of strings that Ver accepted.
         """
-        from experiments.output.figure import draw
+        from ..output.figure import draw
 
         return draw(self, x, log, y)
 
     def to_markdown(self) -> str:
-        from experiments.output.export import as_markdown
+        from ..output.export import as_markdown
 
         return as_markdown(self)
 
     def to_latex(self) -> str:
-        from experiments.output.export import as_latex
+        from ..output.export import as_latex
 
         return as_latex(self)
 
     def _repr_html_(self) -> str:
-        from experiments.output.report import as_fragment
+        from ..output.report import as_fragment
 
         return as_fragment(self)
 
     def __str__(self) -> str:
-        from experiments.output.table import as_text
+        from ..output.table import as_text
 
         return as_text(self)
 

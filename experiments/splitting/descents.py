@@ -7,8 +7,8 @@ from collections.abc import Generator, Sequence
 from functools import partial
 from typing import Literal, TypeVar
 
-from experiments.records.splitting import WON, Ladder, Level, Pilot, Run
-from experiments.splitting.step import CHAIN, Order, Play, Step
+from ..records.splitting import WON, Ladder, Level, Pilot, Run
+from .step import CHAIN, Order, Play, Step
 
 T = TypeVar("T")
 Descent = Generator[Order, Step, T]

@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.records.splitting import WON, Gap, Level
 from oracles.strings import Floats, Generator
+
+from ..records.splitting import WON, Gap, Level
 
 CHAIN = 16
 """The moves that are made from each play that is kept."""

@@ -9,14 +9,14 @@ from typing import Any
 
 import attrs
 
-from experiments.counting.rare import with_splitting
-from experiments.counting.tally import Tally
-from experiments.errors import ConfigError, suggest
-from experiments.records.plan import Plan, Stop
-from experiments.records.results import Estimate, Heading, Result
-from experiments.splitting.descents import plain_share
-from experiments.storage.descents import StoredDescents
-from experiments.storage.store import Store
+from ..counting.rare import with_splitting
+from ..counting.tally import Tally
+from ..errors import ConfigError, suggest
+from ..records.plan import Plan, Stop
+from ..records.results import Estimate, Heading, Result
+from ..splitting.descents import plain_share
+from .descents import StoredDescents
+from .store import Store
 
 
 def enter(

@@ -2,8 +2,8 @@
 
 import attrs
 
-from experiments.records.splitting import Pilot, Run
-from experiments.storage.store import Store
+from ..records.splitting import Pilot, Run
+from .store import Store
 
 
 class StoredDescents:

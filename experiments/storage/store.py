@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from experiments.errors import ConfigError, RunError
-from experiments.records.chunk import Chunk
-from experiments.storage.formats import APPLICATION, FORMAT, STEPS, tables
+from ..errors import ConfigError, RunError
+from ..records.chunk import Chunk
+from .formats import APPLICATION, FORMAT, STEPS, tables
 
 FILE = "results.sqlite"
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from experiments.records import chunk as bits
-from experiments.storage import archive
-from experiments.storage.store import Store
+from ..records import chunk as bits
+from . import archive
+from .store import Store
 
 Row = dict[str, Any]
 

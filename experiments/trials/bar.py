@@ -8,7 +8,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from experiments.records.labels import show
+from ..records.labels import show
 
 
 @contextlib.contextmanager

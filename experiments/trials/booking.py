@@ -5,15 +5,16 @@ from types import ModuleType
 
 import attrs
 
-from experiments.configs.match import Match
-from experiments.configs.point import Point
-from experiments.configs.sources import Sources
-from experiments.errors import RunError
-from experiments.identity.content_key import content_key, fingerprints, imported_modules, part_key
-from experiments.identity.survey import Survey
-from experiments.trials.library import Shelving
-from experiments.trials.stage import trials_at_once
 from oracles.component import Component
+
+from ..configs.match import Match
+from ..configs.point import Point
+from ..configs.sources import Sources
+from ..errors import RunError
+from ..identity.content_key import content_key, fingerprints, imported_modules, part_key
+from ..identity.survey import Survey
+from .library import Shelving
+from .stage import trials_at_once
 
 
 @attrs.frozen

@@ -7,13 +7,14 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
 
-from experiments.errors import ConfigError, RunError
-from experiments.trials import parcel
-from experiments.trials.booking import Booking
-from experiments.trials.parcel import Task
-from experiments.trials.pools import Pool, T, WorkerLost
 from oracles.component import InvalidValue
 from oracles.extras import require
+
+from ..errors import ConfigError, RunError
+from . import parcel
+from .booking import Booking
+from .parcel import Task
+from .pools import Pool, T, WorkerLost
 
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 60

@@ -7,13 +7,14 @@ from typing import Any
 
 from greenlet import GreenletExit
 
-from experiments.records.chunk import Chunk
-from experiments.trials.facts import Played, played
-from experiments.trials.playing import SLICE, format_failure, play_one
-from experiments.trials.progress import Progress
-from experiments.trials.stage import Stage
 from oracles import global_generators
 from oracles.cohort import Member, Server, Wish
+
+from ..records.chunk import Chunk
+from .facts import Played, played
+from .playing import SLICE, format_failure, play_one
+from .progress import Progress
+from .stage import Stage
 
 
 class _Trial(Member):

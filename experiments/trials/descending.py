@@ -8,15 +8,15 @@ from typing import Any, TypeVar
 
 from tqdm import tqdm
 
-from experiments.errors import ConfigError
-from experiments.records.splitting import Pilot, Run
-from experiments.splitting import descents
-from experiments.splitting.descents import Descent
-from experiments.splitting.step import Order, Step
-from experiments.storage.descents import StoredDescents
-from experiments.trials.parcel import Task
-from experiments.trials.pools import Pool, WorkerLost
-from experiments.trials.taping import PROBES, PlayFailed, probe, take_step
+from ..errors import ConfigError
+from ..records.splitting import Pilot, Run
+from ..splitting import descents
+from ..splitting.descents import Descent
+from ..splitting.step import Order, Step
+from ..storage.descents import StoredDescents
+from .parcel import Task
+from .pools import Pool, WorkerLost
+from .taping import PROBES, PlayFailed, probe, take_step
 
 T = TypeVar("T")
 

@@ -1,6 +1,10 @@
 """What is kept of a trial: its outcome, a byte of facts, and its notes."""
 
-from experiments.records.chunk import (
+from games.game import Game, Outcome
+from games.record import Record
+from games.setting import Setting
+
+from ..records.chunk import (
     ACCEPTED,
     ATTRIBUTED,
     HAS_ACCEPTED,
@@ -10,9 +14,6 @@ from experiments.records.chunk import (
     SUBMITTED,
     WINNABLE,
 )
-from games.game import Game, Outcome
-from games.record import Record
-from games.setting import Setting
 
 _WITH_STRING = HAS_SUBMITTED | HAS_WINNABLE
 

@@ -18,13 +18,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from experiments.identity.modules import is_common
-from experiments.identity.survey import Survey
 from games.setting import Setting
 from oracles.models.model import Model
 from oracles.strings import Generator, symbol_type
 from oracles.transcript import Transcript
 from schemes.scheme import Keys
+
+from ..identity.modules import is_common
+from ..identity.survey import Survey
 
 MAX_BYTES = 2**29
 """The most that is kept on disk. Past it, the oldest responses go."""

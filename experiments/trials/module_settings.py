@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from types import ModuleType
 from typing import Any
 
-from experiments.identity.modules import is_library
+from ..identity.modules import is_library
 
 _SCALARS = (type(None), bool, int, float, str, bytes)
 _MOST_ITEMS = 10_000

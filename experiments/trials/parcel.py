@@ -15,19 +15,20 @@ from typing import Any, NamedTuple, TypeVar
 import attrs
 import cloudpickle
 
-from experiments.configs.describing import is_cached, parts, state_of
-from experiments.configs.match import Match
-from experiments.configs.sources import Source, activate
-from experiments.errors import ConfigError, RunError
-from experiments.identity.content_key import fingerprints, simulation
-from experiments.identity.modules import is_library
-from experiments.identity.survey import Survey
-from experiments.trials import module_settings
-from experiments.trials.booking import Booking
-from experiments.trials.library import Shelving
-from experiments.trials.playing import format_failure
-from experiments.trials.stage import Stage
 from oracles.component import Component
+
+from ..configs.describing import is_cached, parts, state_of
+from ..configs.match import Match
+from ..configs.sources import Source, activate
+from ..errors import ConfigError, RunError
+from ..identity.content_key import fingerprints, simulation
+from ..identity.modules import is_library
+from ..identity.survey import Survey
+from . import module_settings
+from .booking import Booking
+from .library import Shelving
+from .playing import format_failure
+from .stage import Stage
 
 T = TypeVar("T")
 Task = Callable[[Stage, float | None, bool], T]

@@ -4,13 +4,14 @@ import os
 import time
 import traceback
 
-from experiments.configs.match import Match
-from experiments.packages import ROOT
-from experiments.records.chunk import Chunk
-from experiments.trials.facts import played
-from experiments.trials.progress import Progress
-from experiments.trials.stage import Stage
 from games.game import Outcome, Trial
+
+from ..configs.match import Match
+from ..packages import ROOT
+from ..records.chunk import Chunk
+from .facts import played
+from .progress import Progress
+from .stage import Stage
 
 SLICE = 1.0
 """After this many seconds a worker hands back what it has, so that little is ever in flight."""

@@ -13,12 +13,12 @@ from collections.abc import Callable, Iterator
 from concurrent import futures
 from typing import Any, TypeVar
 
-from experiments.configs.sources import activate
-from experiments.records.chunk import Chunk
-from experiments.trials import parcel, playing
-from experiments.trials.booking import Booking
-from experiments.trials.parcel import Task
-from experiments.trials.stage import Stage
+from ..configs.sources import activate
+from ..records.chunk import Chunk
+from . import parcel, playing
+from .booking import Booking
+from .parcel import Task
+from .stage import Stage
 
 T = TypeVar("T")
 

@@ -5,9 +5,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from experiments.records.chunk import Chunk
 from games.game import Outcome
 from oracles.strings import Floats
+
+from ..records.chunk import Chunk
 
 MAX_KINDS = 255
 

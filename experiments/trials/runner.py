@@ -14,30 +14,31 @@ import attrs
 from tqdm import tqdm
 
 from adversaries.adversary import Adversary
-from experiments.configs.config import Config, Experiment, load
-from experiments.configs.point import Point
-from experiments.counting.rare import with_splitting
-from experiments.counting.tally import Tally
-from experiments.errors import ConfigError, TrialError
-from experiments.identity.content_key import versions
-from experiments.records.labels import label
-from experiments.records.results import Estimate, Result
-from experiments.splitting.descents import plain_share
-from experiments.storage import archive
-from experiments.storage.descents import StoredDescents
-from experiments.storage.store import Store
-from experiments.trials import library
-from experiments.trials.bar import progress_bar
-from experiments.trials.booking import Booking
-from experiments.trials.cluster import Cluster
-from experiments.trials.descending import Descending
-from experiments.trials.pools import InProcess, Pool, Processes, WorkerLost
-from experiments.trials.schedule import play_in_order
-from experiments.trials.taping import PlayFailed, Taped, Tapes
-from experiments.trials.watchdog import Abandoned
-from experiments.trials.witness import describe_win
 from games.game import Game
 from oracles.models.neural.loaded import release_idle
+
+from ..configs.config import Config, Experiment, load
+from ..configs.point import Point
+from ..counting.rare import with_splitting
+from ..counting.tally import Tally
+from ..errors import ConfigError, TrialError
+from ..identity.content_key import versions
+from ..records.labels import label
+from ..records.results import Estimate, Result
+from ..splitting.descents import plain_share
+from ..storage import archive
+from ..storage.descents import StoredDescents
+from ..storage.store import Store
+from . import library
+from .bar import progress_bar
+from .booking import Booking
+from .cluster import Cluster
+from .descending import Descending
+from .pools import InProcess, Pool, Processes, WorkerLost
+from .schedule import play_in_order
+from .taping import PlayFailed, Taped, Tapes
+from .watchdog import Abandoned
+from .witness import describe_win
 
 MAX_WORKERS = 1024
 

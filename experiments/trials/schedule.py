@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from experiments.records.chunk import Chunk
-from experiments.trials.pools import Pool, WorkerLost
-from experiments.trials.watchdog import play_within
+from ..records.chunk import Chunk
+from .pools import Pool, WorkerLost
+from .watchdog import play_within
 
 _SECONDS = 0.2  # the aim for one job: long beside its overhead, short beside a person's patience
 _MAX_SIZE = 2**16

@@ -4,11 +4,12 @@ import contextlib
 import sys
 from collections.abc import Iterable
 
-from experiments.configs.match import Match
-from experiments.trials.library import Library, Shelving
-from experiments.trials.streams import Streams
 from oracles.component import Component
 from oracles.models.model import Model
+
+from ..configs.match import Match
+from .library import Library, Shelving
+from .streams import Streams
 
 
 class Stage:

@@ -7,14 +7,15 @@ from typing import Any
 import attrs
 import numpy as np
 
-from experiments.configs.match import Match
-from experiments.packages import OUR_FOLDERS
-from experiments.trials.playing import format_failure, play_one
-from experiments.trials.streams import Streams
-from experiments.trials.taping import Taped
 from games.game import Library, Outcome
 from games.story import Event, Story
 from oracles.models.model import Model
+
+from ..configs.match import Match
+from ..packages import OUR_FOLDERS
+from .playing import format_failure, play_one
+from .streams import Streams
+from .taping import Taped
 
 _SHOWN = 72  # characters of a long string
 

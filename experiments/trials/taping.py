@@ -10,21 +10,22 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from experiments.configs.match import Match
-from experiments.errors import RunError
-from experiments.records.splitting import WON, Gap
-from experiments.splitting.step import Order, Play, Step, take
-from experiments.splitting.tape import Tape
-from experiments.trials.playing import format_failure, play_one
-from experiments.trials.progress import Progress
-from experiments.trials.stage import Stage
-from experiments.trials.watchdog import Abandoned, within
 from games.ending import Ending
 from games.game import Outcome, Trial
 from games.record import Record
 from games.story import Story
 from oracles.margin import NoMargin
 from oracles.strings import Floats, Generator
+
+from ..configs.match import Match
+from ..errors import RunError
+from ..records.splitting import WON, Gap
+from ..splitting.step import Order, Play, Step, take
+from ..splitting.tape import Tape
+from .playing import format_failure, play_one
+from .progress import Progress
+from .stage import Stage
+from .watchdog import Abandoned, within
 
 T = TypeVar("T")
 

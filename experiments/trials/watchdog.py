@@ -12,11 +12,11 @@ from concurrent.futures import Future
 from functools import cache
 from typing import TypeVar
 
-from experiments.records.chunk import Chunk
-from experiments.trials.cohort import Cohort
-from experiments.trials.playing import is_plumbing, play
-from experiments.trials.progress import Progress
-from experiments.trials.stage import Stage
+from ..records.chunk import Chunk
+from .cohort import Cohort
+from .playing import is_plumbing, play
+from .progress import Progress
+from .stage import Stage
 
 T = TypeVar("T")
 

@@ -10,16 +10,17 @@ from typing import Any
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from experiments.trials.marking import marked_texts
-from experiments.trials.progress import Progress
-from experiments.trials.stage import Stage
-from experiments.trials.story import retell
-from experiments.trials.taping import Taped
-from experiments.trials.watchdog import within
 from games.story import Event, Story
 from oracles.explanation import Decision
 from oracles.models.model import Model
 from oracles.strings import Symbols, distance
+
+from .marking import marked_texts
+from .progress import Progress
+from .stage import Stage
+from .story import retell
+from .taping import Taped
+from .watchdog import within
 
 _EXCERPT = 192  # columns of the two strings that are shown
 _BINS = 256  # cells of the strip that covers all of them

@@ -4,10 +4,11 @@ import math
 from typing import Any
 
 import oracles as o
-from experiments.laws.binomial import at_most
 from oracles.component import InvalidValue
 from schemes import Scheme
 from schemes.coded import CodedScheme
+
+from ...laws.binomial import at_most
 
 _FALSE_POSITIVE_RATE = 1e-4
 

@@ -6,18 +6,19 @@ import attrs
 import numpy as np
 
 import oracles as o
-from experiments.configs.sweep import override
-from experiments.errors import ConfigError, fold, suggest
-from experiments.jobs.audit.lineup import Contest, contest, entrants, setting_of
-from experiments.jobs.audit.playing import TRIALS, TRIALS_FOR_ADVANTAGE, Played, Player
-from experiments.jobs.audit.questions import tables_by_question
-from experiments.jobs.audit.request import Given, Parts, Table, title
-from experiments.output import table
-from experiments.output.scorecard import Cell
-from experiments.records.answers import QUESTIONS
 from oracles.sampling import respond
 from schemes import Keys
 from schemes.coded import CodedScheme
+
+from ...configs.sweep import override
+from ...errors import ConfigError, fold, suggest
+from ...output import table
+from ...output.scorecard import Cell
+from ...records.answers import QUESTIONS
+from .lineup import Contest, contest, entrants, setting_of
+from .playing import TRIALS, TRIALS_FOR_ADVANTAGE, Played, Player
+from .questions import tables_by_question
+from .request import Given, Parts, Table, title
 
 GAMES = (
     "undetectability", "robustness", "soundness", "faithfulness", "sandwich", "unforgeability",

@@ -8,13 +8,14 @@ from collections.abc import Iterable, Iterator
 import attrs
 
 from adversaries import Adversary
-from experiments.configs.config import load
-from experiments.configs.registry import built_in
-from experiments.configs.structure import fields_of
-from experiments.errors import ConfigError
-from experiments.jobs.audit.request import Given, Parts, Table, title
-from experiments.trials.story import retell
 from games import RuleViolation, Setting, View
+
+from ...configs.config import load
+from ...configs.registry import built_in
+from ...configs.structure import fields_of
+from ...errors import ConfigError
+from ...trials.story import retell
+from .request import Given, Parts, Table, title
 
 
 @attrs.frozen

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
 
-from experiments.configs.describing import describe
-from experiments.counting.detection import as_detection
-from experiments.counting.summaries import mean_with_interval, roc
-from experiments.jobs.audit.lineup import Contest, declared_for
-from experiments.jobs.audit.playing import CONFIDENCE, Player
-from experiments.jobs.audit.questions import Question
-from experiments.jobs.audit.request import Parts, title
-from experiments.records.answers import QUALITIES, Answer, Measurements
+from ...configs.describing import describe
+from ...counting.detection import as_detection
+from ...counting.summaries import mean_with_interval, roc
+from ...records.answers import QUALITIES, Answer, Measurements
+from .lineup import Contest, declared_for
+from .playing import CONFIDENCE, Player
+from .questions import Question
+from .request import Parts, title
 
 _TRIALS = {"length": 128, "removal": 64, "quality": 64}
 _KEYS, _TEXTS = 8, 256

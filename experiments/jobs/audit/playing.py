@@ -6,16 +6,17 @@ import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from experiments.configs.config import Experiment, load
-from experiments.configs.describing import parts
-from experiments.configs.writing import as_toml, file_stem, save
-from experiments.errors import TrialError
-from experiments.jobs.audit.lineup import Contest
-from experiments.jobs.audit.request import Given, Table
-from experiments.records.results import Result
-from experiments.storage import trials
-from experiments.trials.runner import Runner
 from oracles.component import Component
+
+from ...configs.config import Experiment, load
+from ...configs.describing import parts
+from ...configs.writing import as_toml, file_stem, save
+from ...errors import TrialError
+from ...records.results import Result
+from ...storage import trials
+from ...trials.runner import Runner
+from .lineup import Contest
+from .request import Given, Table
 
 CONFIDENCE = 0.95
 TRIALS = (32,)

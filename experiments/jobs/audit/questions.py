@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import attrs
 
-from experiments.counting.intervals import clopper_pearson
-from experiments.jobs.audit.lineup import Contest, declared_for
-from experiments.jobs.audit.playing import TRIALS, TRIALS_FOR_ADVANTAGE, Played, Player
-from experiments.jobs.audit.request import Given, Parts, Table, title
-from experiments.records.answers import QUESTIONS, Answer, Attempt, grade
-from experiments.records.results import Result
 from oracles.component import InvalidValue
+
+from ...counting.intervals import clopper_pearson
+from ...records.answers import QUESTIONS, Answer, Attempt, grade
+from ...records.results import Result
+from .lineup import Contest, declared_for
+from .playing import TRIALS, TRIALS_FOR_ADVANTAGE, Played, Player
+from .request import Given, Parts, Table, title
 
 MAX_VERIFIES = 100
 _ALLOWED_MISSES, _UNSTATED_RATE = 0.05, 1e-3

@@ -7,18 +7,19 @@ import attrs
 
 import oracles as o
 from adversaries import Adversary
-from experiments.configs.describing import describe
-from experiments.configs.point import WIRED
-from experiments.configs.registry import Resolver
-from experiments.configs.structure import Builder, tidy_keys, under
-from experiments.configs.sweep import override
-from experiments.errors import fold
-from experiments.jobs.audit.defaults import counter_code, envelopes
-from experiments.records.labels import show
 from games import Setting
 from oracles.component import Component, InvalidValue
 from oracles.texts.texts import Prompts, Texts
 from schemes import Scheme
+
+from ...configs.describing import describe
+from ...configs.point import WIRED
+from ...configs.registry import Resolver
+from ...configs.structure import Builder, tidy_keys, under
+from ...configs.sweep import override
+from ...errors import fold
+from ...records.labels import show
+from .defaults import counter_code, envelopes
 
 Table = dict[str, Any]
 Given = Table | Component

@@ -9,20 +9,21 @@ from typing import Any
 
 import attrs
 
-from experiments.configs.registry import Resolver
-from experiments.configs.writing import save
-from experiments.errors import ConfigError
-from experiments.jobs.audit.definitions import Definition, choose_games, definitions, judge
-from experiments.jobs.audit.lineup import Contest
-from experiments.jobs.audit.measuring import measure, measured_contests
-from experiments.jobs.audit.playing import Player
-from experiments.jobs.audit.questions import Question, answer, questions
-from experiments.jobs.audit.request import Given, Parts, Request, Table, build_parts, title
-from experiments.output.audit import Audit
-from experiments.output.figure import render
-from experiments.output.report import write_report
-from experiments.trials.runner import Runner
 from oracles.component import Component, InvalidValue
+
+from ...configs.registry import Resolver
+from ...configs.writing import save
+from ...errors import ConfigError
+from ...output.audit import Audit
+from ...output.figure import render
+from ...output.report import write_report
+from ...trials.runner import Runner
+from .definitions import Definition, choose_games, definitions, judge
+from .lineup import Contest
+from .measuring import measure, measured_contests
+from .playing import Player
+from .questions import Question, answer, questions
+from .request import Given, Parts, Request, Table, build_parts, title
 
 Named = str | Mapping[str, Any] | Component
 File = str | os.PathLike[str] | Mapping[str, Any]

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from experiments.counting.intervals import Interval
+from ...counting.intervals import Interval
 
 Config = dict[str, Any]
 Bound = Callable[[Config], Interval]

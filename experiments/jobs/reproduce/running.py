@@ -5,16 +5,16 @@ from collections.abc import Callable, Sequence
 
 import attrs
 
-from experiments.configs.catalogue import bundled
-from experiments.configs.config import Experiment, load
-from experiments.counting.intervals import Interval
-from experiments.errors import ConfigError, fold, suggest
-from experiments.jobs.reproduce.statements import DEEP, STATEMENTS, UNWINNABLE, Statement
-from experiments.output import splitting, table
-from experiments.records.plan import Plan
-from experiments.records.results import Result
-from experiments.trials.runner import Runner
-from experiments.trials.story import retell
+from ...configs.catalogue import bundled
+from ...configs.config import Experiment, load
+from ...counting.intervals import Interval
+from ...errors import ConfigError, fold, suggest
+from ...output import splitting, table
+from ...records.plan import Plan
+from ...records.results import Result
+from ...trials.runner import Runner
+from ...trials.story import retell
+from .statements import DEEP, STATEMENTS, UNWINNABLE, Statement
 
 _QUICK_SHARE, _QUICK_LEAST = 10, 30
 # "No advantage" must rule out this one. At the bundled level of 99.99%, so many trials leave room

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import attrs
 
-from experiments.jobs.reproduce import bounds
-from experiments.records.results import Estimate
+from ...records.results import Estimate
+from . import bounds
 
 
 @attrs.frozen

@@ -1,0 +1,50 @@
+"""Test whether a language-model watermark keeps its promises.
+
+`run` plays a config, `estimate` one game against one adversary, and `audit` grades whole schemes.
+The parts that they take are in `oracles`, `schemes`, `games` and `adversaries`.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from wmgames._home import load as _load
+
+if TYPE_CHECKING:
+    from experiments import (
+        ConfigError,
+        Estimate,
+        Law,
+        Result,
+        RunError,
+        TrialError,
+        audit,
+        check,
+        estimate,
+        run,
+        scores,
+        stored,
+    )
+
+__all__ = [
+    "ConfigError",
+    "Estimate",
+    "Law",
+    "Result",
+    "RunError",
+    "TrialError",
+    "audit",
+    "check",
+    "estimate",
+    "run",
+    "scores",
+    "stored",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'wmgames' has no attribute {name!r}")
+    return _load("exports").find(name, __name__)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,24 @@
+"""Our package `experiments`, which a user's own package of that name may hide."""
+
+import importlib
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from types import ModuleType
+
+FOLDER = Path(__file__).parents[1] / "experiments"
+
+
+def load(module: str) -> ModuleType:
+    """One of its modules."""
+    return importlib.import_module(f"{_name()}.{module}")
+
+
+@cache
+def _name() -> str:
+    try:
+        spec = find_spec("experiments")
+    except ValueError:  # it was put in sys.modules by hand
+        spec = None
+    is_ours = spec and spec.origin and Path(spec.origin).parent.resolve() == FOLDER.resolve()
+    return "experiments" if is_ours else "wmgames._experiments"
