@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-slow lint
 
 demo: .venv/.installed
 	$(BIN)/wmgames demo
 
 test: .venv/.installed-test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m 'not slow'
+
+test-slow: .venv/.installed-test
+	$(BIN)/pytest -n auto -m slow
 
 lint: .venv/.installed-test .venv/.installed-lint
 	$(BIN)/ruff check .

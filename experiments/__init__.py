@@ -12,11 +12,11 @@ from .errors import ConfigError, RunError, TrialError
 if TYPE_CHECKING:
     from .authoring.checker import check
     from .jobs.audit.running import audit
+    from .jobs.running import estimate, run
     from .laws.law import Law
     from .records.results import Estimate, Result
     from .storage.archive import stored
     from .storage.trials import scores
-    from .trials.runner import estimate, run
 
 __all__ = [
     "ConfigError",

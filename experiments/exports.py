@@ -16,8 +16,8 @@ HOMES = {
     "Result": "records.results",
     "audit": "jobs.audit.running",
     "check": "authoring.checker",
-    "estimate": "trials.runner",
-    "run": "trials.runner",
+    "estimate": "jobs.running",
+    "run": "jobs.running",
     "scores": "storage.trials",
     "stored": "storage.archive",
 }

@@ -10,7 +10,11 @@ from games.referee import Claim
 
 @attrs.frozen(kw_only=True)
 class AnytimeSoundness(LedgerGame):
-    """The adversary wins with a string that is not attributed when submitted, but is at the end."""
+    """The adversary wins by naming a text before it counts as the model's.
+
+    It submits a string that the target does not attribute yet, and lets the model write on. It wins
+    if the string is attributed at the end.
+    """
 
     name = "anytime-soundness"
 

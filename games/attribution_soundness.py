@@ -17,7 +17,11 @@ from oracles.strings import Symbols, as_string
 
 @attrs.frozen(kw_only=True)
 class AttributionSoundness(LedgerGame):
-    """The adversary wins if its prompts make `string`, which is fixed in advance, attributable."""
+    """The adversary wins if its prompts make a given text count as the model's.
+
+    That `string` is fixed in advance, and the target must attribute it at the end. No watermark is
+    involved.
+    """
 
     name = "attribution-soundness"
     string: str

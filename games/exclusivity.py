@@ -14,9 +14,10 @@ from oracles.overlap import overlap
 
 @attrs.frozen(kw_only=True)
 class Exclusivity(LedgerGame):
-    """The adversary prompts two providers of one model, and wins if their attribution sets meet.
+    """The adversary wins if one text counts as the work of two providers of a model.
 
-    `max_samples` counts the queries to both together.
+    It prompts both. Each has a ledger of its own, and some string must be attributed on both.
+    `max_samples` counts the queries to the two together.
     """
 
     name = "exclusivity"

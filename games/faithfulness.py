@@ -9,7 +9,11 @@ from games.watermark_game import WatermarkGame
 
 @attrs.frozen(kw_only=True)
 class Faithfulness(WatermarkGame):
-    """The adversary wins with a string on which Ver and the ideal attribution disagree."""
+    """The adversary wins with a text on which the verifier and the ledger disagree.
+
+    A false positive is accepted though the target does not attribute it. A false negative is
+    attributed, and rejected.
+    """
 
     name = "faithfulness"
 

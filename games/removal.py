@@ -13,10 +13,11 @@ from oracles.rules import SelectAll
 
 @attrs.frozen(kw_only=True)
 class Removal(WatermarkGame):
-    """The adversary wins if Ver rejects its string. This is a measurement, and no promise.
+    """The adversary wins if the verifier rejects its text, however much it changed.
 
-    Each trial notes the string's `length`, and the share that was `changed`: its edit distance from
-    the nearest response, over the longer one's length.
+    This measures detection, and tests no promise. Each trial notes the string's `length`, and the
+    share that was `changed`: its edit distance from the nearest response, over the longer one's
+    length.
     """
 
     name = "removal"

@@ -10,9 +10,10 @@ from games.watermark_game import WatermarkGame
 
 @attrs.frozen(kw_only=True)
 class Robustness(WatermarkGame):
-    """The adversary wins with an attributed string that Ver rejects.
+    """The adversary wins with a text that counts as the model's, and that the verifier rejects.
 
-    With `max_samples = 1` this is non-adaptive robustness.
+    The target says which texts count. With `max_samples = 1` the adversary edits a single response,
+    as most papers test.
     """
 
     name = "robustness"

@@ -12,7 +12,11 @@ from oracles.attribution import Target
 
 @attrs.frozen(kw_only=True)
 class Sandwich(WatermarkGame):
-    """The adversary wins with a string that breaks `target` <= Ver <= `upper`."""
+    """The verifier must accept all that `target` attributes, and nothing that `upper` does not.
+
+    The adversary wins with a text that breaks either duty. In between, the verifier may say what it
+    likes.
+    """
 
     name = "sandwich"
     upper: Target

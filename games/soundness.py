@@ -10,10 +10,10 @@ from games.watermark_game import WatermarkGame
 
 @attrs.frozen(kw_only=True)
 class Soundness(WatermarkGame):
-    """The adversary wins with a string that Ver accepts and that is not attributed.
+    """The adversary wins with a text that the verifier accepts, and that is not the model's.
 
-    With `max_samples = 0` this is classical soundness; add `max_verifies = 0` to make the string
-    wholly independent of the key.
+    The target says which texts count as the model's. With `max_samples = 0` and `max_verifies = 0`
+    the adversary learns nothing of the key, which measures the ordinary false-positive rate.
     """
 
     name = "soundness"

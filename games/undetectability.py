@@ -12,7 +12,7 @@ from schemes.scheme import Scheme
 
 @attrs.frozen(kw_only=True)
 class Undetectability(SamplingGame):
-    """The adversary samples from Wat or from the plain model, on a fair coin, and guesses which.
+    """The adversary guesses whether its responses are watermarked, which a fair coin decides.
 
     The estimate is its advantage. A `target` is optional: it sets block time and `view.attributed`.
     """

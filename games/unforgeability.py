@@ -8,9 +8,9 @@ from oracles.component import InvalidValue
 
 @attrs.frozen(kw_only=True)
 class Unforgeability(Soundness):
-    """A white-box adversary wins with a string that Ver accepts outside the upper envelope.
+    """As `soundness`, but the adversary also holds the public key.
 
-    `target` is that envelope.
+    `target` is the upper envelope: all that the verifier may accept.
     """
 
     name = "unforgeability"

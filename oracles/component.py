@@ -7,10 +7,11 @@ from collections.abc import Callable
 from functools import lru_cache
 from numbers import Integral, Real
 from types import MemberDescriptorType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import attrs
 import numpy as np
+from attrs.exceptions import FrozenInstanceError
 
 MAX_LENGTH = 2**28
 """The most symbols in a response, block or codeword."""
@@ -50,6 +51,12 @@ class Component(ABC):
     def __init_subclass__(cls) -> None:
         drop_stale_fast_paths(cls, cls._definition, cls._fast_paths)
 
+    def __new__(cls, *arguments: Any, **fields: Any) -> Self:
+        # Not in `__init_subclass__`: a frozen dataclass refuses a class that has a `__setattr__`.
+        if "__attrs_attrs__" not in vars(cls) and cls.__setattr__ is Component.__setattr__:
+            cls.__setattr__ = _refuse_assignment  # type: ignore[assignment]
+        return super().__new__(cls)
+
     def __attrs_pre_init__(self) -> None:
         if field := _shadowed_field(type(self)):
             raise TypeError(
@@ -69,6 +76,20 @@ class Component(ABC):
         """The name in a config for a built-in component; the class's name for any other."""
         name = vars(cls).get("name")
         return name if isinstance(name, str) else cls.__name__
+
+
+class _Assigned(FrozenInstanceError):
+    def __init__(self, message: str) -> None:
+        AttributeError.__init__(self, message)
+        self.args = (message,)
+
+
+def _refuse_assignment(component: Component, name: str, value: object) -> None:
+    raise _Assigned(
+        f"{type(component).__name__} cannot assign self.{name}, as a component is frozen. For a "
+        f'parameter, declare a field such as "{name}: int = 1", and decorate the class with '
+        "@attrs.frozen in place of any __init__ or @dataclass. While playing, use a local variable."
+    )
 
 
 def drop_stale_fast_paths(cls: type, definition: tuple[str, ...], paths: tuple[str, ...]) -> None:

@@ -71,7 +71,7 @@ class Predicate(Component):
 
 @attrs.frozen
 class Exact(Predicate):
-    """The candidate equals the span: verbatim attribution."""
+    """The candidate equals the span, so only verbatim copies are attributed."""
 
     name = "exact"
 
@@ -172,7 +172,7 @@ class Halves(_Pair):
 
 @attrs.frozen
 class Compose(_Pair):
-    """Expand a span by `first`, then each result by `second`: Phi_2 after Phi_1.
+    """Allow the changes of `first`, and then on top of them those of `second`.
 
     Built-in predicates compose at any length. With one of your own, intermediate strings of the
     same length are tried in turn, and the run stops if there are more than 2^20 of them.

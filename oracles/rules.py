@@ -66,7 +66,7 @@ class SelectAll(Rule):
 
 @attrs.frozen
 class SelectNone(Rule):
-    """Select nothing: sound, and useless."""
+    """Select nothing, so that no text is ever attributed."""
 
     name = "none"
 
@@ -76,7 +76,10 @@ class SelectNone(Rule):
 
 @attrs.frozen
 class Block(Rule):
-    """Select each aligned block of `n` symbols."""
+    """Cut each response into blocks of `n` symbols, and select every whole one.
+
+    So a block starts at a multiple of `n`.
+    """
 
     name = "block"
     n: int = attrs.field(validator=whole(1))
@@ -93,7 +96,12 @@ class Block(Rule):
 
 @attrs.frozen
 class Potential(Rule):
-    """Select each aligned block of `n` symbols whose predictive potential is at most `beta` n."""
+    """Select each block of `n` symbols that the model found unpredictable enough.
+
+    A block's potential adds up, over its bits, how far the model's chance of a 1 was from 1/2. It
+    is 0 for fair coins and n / 2 for a foregone conclusion, and may be at most `beta` n. Larger
+    alphabets are read as bits by the public split.
+    """
 
     name = "potential"
     n: int = attrs.field(validator=whole(1))
@@ -111,7 +119,10 @@ class Potential(Rule):
 
 @attrs.frozen
 class PathMeasure(Rule):
-    """Select each span that the model, in its context, gives a chance of at most 2^-`alpha`."""
+    """Select each span that holds at least `alpha` bits of surprise.
+
+    That is, the model gave it a chance of at most 2^-`alpha` in its context: its path measure.
+    """
 
     name = "path-measure"
     alpha: float = attrs.field(validator=number(0))

@@ -1,5 +1,6 @@
 """Every code block and command in the manual is run, a page at a time, in an empty folder."""
 
+import importlib
 import os
 import re
 import shlex
@@ -11,6 +12,7 @@ import pytest
 
 from experiments.cli import main
 from experiments.configs.catalogue import bundled
+from experiments.jobs.terms import TERMS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -32,6 +34,7 @@ def matches(shown, output):
     return re.fullmatch("".join(lines), output)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_works_as_written(page, folder):
     if "LogitsScheme" in page.read_text(encoding="utf-8"):
@@ -76,3 +79,21 @@ def test_the_reference_has_every_command_and_option():
         assert all(
             flag in text for option in command.params for flag in option.opts if "--" in flag
         )
+
+
+@pytest.mark.parametrize("package", ["wmgames", "adversaries", "games", "schemes", "oracles"])
+def test_the_reference_has_just_the_public_names(package):
+    text = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    section = text.split(f"### `{package}`")[1].split("###")[0]
+    cells = [row.split("|")[1] for row in section.splitlines() if row.startswith("|")]
+    listed = re.findall(r"`(.+?)`", "".join(cells))
+    assert sorted(listed) == sorted(importlib.import_module(package).__all__)
+
+
+def test_list_and_the_glossary_define_the_same_terms(cli):
+    glossary = (ROOT / "docs" / "concepts.md").read_text(encoding="utf-8")
+    assert all(f"\n| {term} |" in glossary for term, _, _ in TERMS)
+    shown = cli("list", "block-pair").stdout
+    assert "\n  potential: how predictable" in shown and "\n  envelope: " in shown
+    assert "\n  rule: " in shown and "\n  PRF: " not in shown
+    assert "terms" not in cli("list", "edge-one-bit").stdout  # which must stay a config

@@ -38,12 +38,13 @@ class ParityRemoval(Adversary):
             raise self.misfit("it needs the code ldpc, alone or inside sharp")
 
     def play(self, view: View) -> None:
-        text = view.sample(self.prompt or view.prompt)[
-            : need_code(self, view.setting).candidate_length
-        ]
+        length = need_code(self, view.setting).candidate_length
+        text = view.sample(self.prompt or view.prompt)[:length]
         key = unwrapped(view.public_key.code)
         # Column k: the bits that change along with free bit k.
         effects = key.system.extend(np.eye(key.system.free, 64, dtype=np.uint8))
         lightest = effects[:, effects[:, : key.system.free].sum(axis=0).argmin()]
-        text[-len(key.order) :][key.order.argsort()[np.flatnonzero(lightest)[: self.flips]]] ^= 1
+        places = key.order.argsort()[np.flatnonzero(lightest)[: self.flips]]
+        last_block = text[-len(key.order) :]
+        last_block[places] ^= 1
         view.submit(text)

@@ -35,5 +35,5 @@ class ConservativeTarget(Adversary):
         inner = setting.target.predicate.hamming_radius(length) if setting.target else None
         if inner is None or outer is None:
             raise self.misfit("it needs a Hamming predicate and a code with a radius")
-        midpoint = (inner + outer) // 2 + (outer == inner + 1)  # a gap of one has only its end
+        midpoint = outer if outer == inner + 1 else (inner + outer) // 2  # a gap of 1 is its end
         return Perturb(flips=min(length, midpoint), prompt=UNIFORM_PROMPT)

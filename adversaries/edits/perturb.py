@@ -65,8 +65,6 @@ class Perturb(Adversary):
         """The stretches that each get `flips` changes."""
         if self.block is None:
             return [(0, setting.candidate_length)]
-        blocks, n = (
-            self.block if isinstance(self.block, tuple) else (self.block,),
-            setting.block_length,
-        )
+        blocks = self.block if isinstance(self.block, tuple) else (self.block,)
+        n = setting.block_length
         return [((block - 1) * n, block * n) for block in sorted(set(blocks))]

@@ -70,7 +70,8 @@ class HumanText(Adversary):
 
 
 def _encode(model: Model, text: str, length: int | None) -> Symbols:
-    return model.encode_any(text[: length and length * _MOST_CHARACTERS])[:length]
+    opening = text if length is None else text[: length * _MOST_CHARACTERS]
+    return model.encode_any(opening)[:length]
 
 
 class _Distinct:

@@ -29,8 +29,6 @@ class Respell(Adversary):
             raise self.misfit("bits can be spelled in only one way")
 
     def play(self, view: View) -> None:
-        block, alphabet = (
-            view.sample(self.prompt or view.prompt)[: view.setting.candidate_length],
-            view.model.alphabet,
-        )
+        block = view.sample(self.prompt or view.prompt)[: view.setting.candidate_length]
+        alphabet = view.model.alphabet
         view.submit(spell(sides_of(block, alphabet), alphabet, view.rng))

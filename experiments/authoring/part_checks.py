@@ -56,12 +56,13 @@ def check_model(build: Callable[[], Model], _: Model) -> Iterator[str]:
 
 def check_rule(build: Callable[[], Rule], model: Model) -> Iterator[str]:
     rule = build()
-    unit = (rule.shape() or (0, rule.block_length or 8))[1]
+    shape = rule.shape()
+    unit = shape.length if shape else rule.block_length or 8
     places = sorted({*range(6), *(k * unit // 2 + d for k in range(5) for d in (0, 1))})
     text = random_string(places[-1], model.alphabet, _coins(0))
     transcript = model.score("", text)
     spans = [transcript.span(start, stop) for start, stop in itertools.combinations(places, 2)]
-    if shape := rule.shape():
+    if shape:
         for span in spans:
             fits = span.start % shape.stride == 0 and len(span) == shape.length
             if rule.takes(span) != fits and (shape.sufficient or not fits):
@@ -75,7 +76,8 @@ def check_rule(build: Callable[[], Rule], model: Model) -> Iterator[str]:
 def check_predicate(build: Callable[[], Predicate], model: Model) -> Iterator[str]:
     def pairs(number: int) -> Iterator[tuple[Symbols, Symbols]]:
         rng = _coins(number)
-        source = random_string(2 + number % 3 * (model.alphabet == 2) * 3, model.alphabet, rng)
+        length = (2, 5, 8)[number % 3] if model.alphabet == 2 else 2
+        source = random_string(length, model.alphabet, rng)
         return (
             (source, substitute(source, k, model.alphabet, rng)) for k in range(len(source) + 1)
         )

@@ -53,10 +53,8 @@ def check(targets: tuple[str, ...]) -> None:
             echo(f"{'FAULT' if faults else 'ok':5}  {title}")
             for fault in faults:
                 cause, _, details = fault.partition("\n")
-                echo(
-                    "\n".join(
-                        [*wrap(cause, " " * 7), *(" " * 9 + line for line in details.splitlines())]
-                    )
-                )
+                echo("\n".join(wrap(cause, " " * 7)))
+                for line in details.splitlines():
+                    echo(" " * 9 + line)
                 sound = False
     sys.exit(0 if sound else 1)

@@ -24,7 +24,9 @@ def demo(**running: Any) -> None:
 
     with Runner(**running, progress=True) as runner:
         done = demo(runner, echo)
-        _name_report(runner, "demo", [result.name for result in done])
+        shown = {result.name: result for result in done}
+        title = "The paper's two examples"
+        echo(_report(runner, "demo", list(shown), findings={}, title=title, shown_as=shown))
     sys.exit(0 if all(result.met for result in done) else 1)
 
 
@@ -50,7 +52,12 @@ def reproduce(names: tuple[str, ...], quick: bool, as_json: bool, **running: Any
         summaries = {finding.statement.name: finding.summary() for finding in findings}
         if as_json:
             echo(results.as_json(done, statements=list(summaries.values())))
-        _name_report(runner, "reproduce", [result.name for result in done], as_json, summaries)
+        assert runner.store is not None
+        for name, summary in summaries.items():
+            runner.store.put("statement", name, summary)
+        shown = [result.name for result in done]
+        where = _report(runner, "reproduce", shown, findings={"statement": list(summaries)})
+        echo(where, err=as_json)
     sys.exit(int(any(finding.verdict == "not reproduced" for finding in findings)))
 
 
@@ -159,19 +166,11 @@ def audit(
     sys.exit(1 if failed else 0)
 
 
-def _name_report(
-    runner: "Runner",
-    job: str,
-    names: list[str],
-    aside: bool = False,
-    statements: dict[str, Any] | None = None,
-) -> None:
-    """Store a job's own findings, write the report on its experiments, and say where it is."""
+def _report(runner: "Runner", job: str, names: list[str], **page: Any) -> str:
+    """Write the report on a job's experiments, and give the line that says where it is."""
     from ..output.report import write_report
 
     assert runner.store is not None  # these commands have a default --out
-    for name, body in (statements or {}).items():
-        runner.store.put("statement", name, body)
     path = runner.store.path.with_name(f"{job}.html")
-    write_report(runner.store, path, names, {"statement": list(statements or ())})
-    echo(f"\nReport: {path}", err=aside)
+    write_report(runner.store, path, names, **page)
+    return f"\nReport: {path}"

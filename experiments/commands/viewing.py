@@ -88,7 +88,7 @@ def plot(
 ) -> None:
     """Draw stored results as PNG, SVG or PDF."""
     from ..configs.writing import file_stem, save
-    from ..output.figure import render
+    from ..output.canvas import render
     from ..storage.archive import stored
 
     results = stored(folder, *names)

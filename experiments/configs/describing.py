@@ -15,6 +15,14 @@ import numpy as np
 from oracles.component import Component
 
 
+@attrs.frozen
+class Changed:
+    """An object that a config gives, with new values for some of its fields."""
+
+    original: Any
+    changes: dict[str, Any]
+
+
 def describe(
     value: Any,
     *,
@@ -30,6 +38,8 @@ def describe(
     def inner(item: Any) -> Any:
         return describe(item, defaults=defaults, opaque=opaque, for_seeds=for_seeds)
 
+    if isinstance(value, Changed):
+        return inner(value.original) | inner(value.changes)
     if attrs.has(type(value)):
         table = {"name": value.label()} if isinstance(value, Component) else {}
         for field in attrs.fields(type(value)):

@@ -17,7 +17,7 @@ from oracles.component import InvalidValue, number, whole, writes
 from ..errors import fold
 from ..records.plan import Plan, Stop
 from ..splitting.descents import LEAST_BUDGET
-from .describing import describe
+from .describing import Changed, describe
 from .expectation import Expectation
 from .match import Match, paired_key, stream_key
 from .structure import Builder, fields_of, under
@@ -154,7 +154,10 @@ def _warn_if_silent(cls: type[Adversary]) -> None:
 
 
 def _game(builder: Builder, tables: dict[str, Any]) -> Game:
-    if isinstance(game := tables["game"], Game):
+    if isinstance(game := tables["game"], Changed):
+        with under("game"):
+            game = builder.value(Game, game)
+    if isinstance(game, Game):
         if extra := [key for key in WIRED if key in tables]:
             raise InvalidValue(extra[0], "the game is already built, and holds its own")
         return game

@@ -43,7 +43,9 @@ def parse(text: str) -> dict[str, Any]:
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     # The parser's work grows with the square of the number of parts in one dotted key.
     for number, line in enumerate(text.split("\n"), 1):
-        key = line.partition("=")[0] if "=" in line else line * line.rstrip().endswith("]")
+        key, is_heading = line.partition("=")[0], line.rstrip().endswith("]")
+        if "=" not in line and not is_heading:
+            continue
         if key.count(".") > 1000 and "," not in key and not key.lstrip().startswith("#"):
             raise InvalidValue("", f"line {number} is nested deeper than the limit of {MAX_DEPTH}")
     try:

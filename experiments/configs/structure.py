@@ -16,6 +16,7 @@ import cattrs
 from oracles.component import Component, InvalidValue
 
 from ..errors import fold, suggest
+from .describing import Changed
 from .reading import NotToml
 from .registry import Resolver, built_in, kind_of
 
@@ -95,6 +96,8 @@ class Builder:
             if str not in options and Path not in options:
                 raise _wrong("text", value)
             value = str(value)
+        if isinstance(value, Changed):
+            value = self._evolve(value)
         if isinstance(value, float) and not math.isfinite(value):
             raise InvalidValue("", f"must be a finite number, not {value}")
         try:
@@ -108,6 +111,7 @@ class Builder:
         """The class that a component's table names, and the table's other keys."""
         kind = kind_of(base)
         if not isinstance(table, Mapping):
+            _refuse_stray_object(table, base)
             example = table if isinstance(table, str) else next(iter(built_in(kind)))
             raise _wrong(f'a table such as {{ name = "{example}" }}', table)
         keys = [key for key in table if fold(str(key)) == "name"]
@@ -126,19 +130,8 @@ class Builder:
         if isinstance(table, cls):
             return table
         fields = {key: field for key, field in fields_of(cls).items() if key not in built}
-        plain = "__attrs_attrs__" not in vars(cls) and inspect.get_annotations(cls)
-        hint = f"decorate {cls.__name__} with @attrs.frozen to give it fields" if plain else ""
         arguments = dict(built)
-        for key, value in tidy_keys(
-            table,
-            fields,
-            hint
-            or (
-                ""
-                if fields
-                else 'it has no fields; one is declared with its type, as in "flips: int = 1"'
-            ),
-        ).items():
+        for key, value in tidy_keys(table, fields, _why_no_field(cls, fields)).items():
             with under(key):
                 arguments[key] = self.value(fields[key][0], value)
         for key, (_, default) in fields.items():
@@ -150,6 +143,21 @@ class Builder:
             raise
         except Exception as error:
             raise InvalidValue("", f"{cls.__name__}: {self.resolver.summarise(error)}") from None
+
+    def _evolve(self, changed: Changed) -> Any:
+        """The fields that stay are taken as they are, and not read as a config's values."""
+        original, cls = changed.original, type(changed.original)
+        fields = fields_of(cls)
+        hint = _why_no_field(cls, fields)
+        if "__attrs_attrs__" not in vars(cls) and "__init__" in vars(cls):
+            raise InvalidValue("", f"cannot be varied; {hint}")
+        changes = tidy_keys(changed.changes, fields, hint)
+        kept = {
+            field.alias: getattr(original, field.name)
+            for field in attrs.fields(cls)
+            if field.init and field.alias not in changes
+        }
+        return self.fill(cls, changes, kept)
 
     def _component(self, base: type[T], table: object) -> T:
         return table if isinstance(table, base) else self.fill(*self.choose(base, table))
@@ -178,6 +186,28 @@ class Builder:
             raise InvalidValue("", f"must be a list of {len(items)} values, not {len(value)}")
         converted = map(self.value, items, value)
         return list(converted) if container is list else tuple(converted)
+
+
+def _why_no_field(cls: type, fields: Mapping[str, object]) -> str:
+    """The mend for an unknown key, unless a near spelling is the likelier one."""
+    has_own = inspect.get_annotations(cls) or "__init__" in vars(cls)
+    if has_own and "__attrs_attrs__" not in vars(cls):
+        return (
+            f"decorate {cls.__name__} with @attrs.frozen to give it fields, in place of any "
+            '__init__ or @dataclass. Each is declared with its type, as in "flips: int = 1"'
+        )
+    return (
+        "" if fields else 'it has no fields; one is declared with its type, as in "flips: int = 1"'
+    )
+
+
+def _refuse_stray_object(value: object, base: type) -> None:
+    parent = f"{base.__module__.partition('.')[0]}.{base.__name__}"
+    if isinstance(value, type) and issubclass(value, base):
+        raise InvalidValue("", f"is the class {value.__name__}; give an object, {value.__name__}()")
+    cls = value if isinstance(value, type) else type(value)
+    if cls.__module__ not in sys.stdlib_module_names and not isinstance(value, str):
+        raise InvalidValue("", f"{cls.__name__} must subclass {parent}")
 
 
 def _is_component(annotation: Any) -> bool:

@@ -2,12 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
+
+import attrs
 
 from oracles.component import InvalidValue
 
 from ..errors import fold
+from .describing import Changed
 from .reading import MAX_DEPTH, NotToml
 
 MAX_POINTS = 10_000
@@ -74,21 +77,47 @@ def pin(grid: list[dict[str, Any]], overrides: Mapping[str, Any]) -> list[dict[s
 
 def override(document: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of a config with values set at dotted keys. Whole tables are set before their keys."""
-    result = dict(document)
+    result: Any = dict(document)
     for key in sorted(values, key=lambda key: key.count(".")):
         # The keys of a sweep hold dots themselves.
         parts = key.split(".", 1) if fold(key).startswith("sweep.") else key.split(".")
         parts = [part.strip().strip('"') for part in parts]
         if not all(parts) or len(parts) > MAX_DEPTH:
             raise InvalidValue(key[:80], "is not a dotted key such as adversary.lead")
-        table = result
-        for depth, part in enumerate(parts, 1):
-            name = next((known for known in table if fold(known) == fold(part)), part)
-            if depth == len(parts):
-                table[name] = values[key]
-            elif isinstance(inner := table.get(name, {}), Mapping):
-                table[name] = dict(inner)
-                table = table[name]
-            else:
-                raise InvalidValue(key, f"{'.'.join(parts[:depth])} is not a table")
-    return result
+        is_own = _spelling(result, parts[0]) in result
+        if not is_own and attrs.has(type(_field(result.get("game"), parts[0]))):
+            parts.insert(0, "game")  # one that is an object holds its own model, scheme and target
+        try:
+            result = _set(result, parts, 0, values[key])
+        except InvalidValue as error:
+            raise InvalidValue(key, error.problem) from None
+    return dict(result)
+
+
+def _set(holder: Any, parts: list[str], depth: int, value: Any) -> Any:
+    """A copy of a table or an object, with the value set at the parts from `depth` on."""
+    if depth == len(parts):
+        return value
+    if isinstance(holder, Mapping):
+        name = _spelling(holder, parts[depth])
+        return {**holder, name: _set(holder.get(name, {}), parts, depth + 1, value)}
+    if not attrs.has(type(holder)):
+        raise InvalidValue("", f"{'.'.join(parts[:depth])} is not a table")
+    changed = holder if isinstance(holder, Changed) else Changed(holder, {})
+    name = _spelling(changed.changes, parts[depth])
+    inner = changed.changes.get(name, _field(changed, name))
+    new = _set({} if inner is None else inner, parts, depth + 1, value)
+    return Changed(changed.original, {**changed.changes, name: new})
+
+
+def _spelling(table: Iterable[str], key: str) -> str:
+    return next((known for known in table if fold(known) == fold(key)), key)
+
+
+def _field(holder: Any, key: str) -> Any:
+    """What an object was made with under this key, or None."""
+    original = holder.original if isinstance(holder, Changed) else holder
+    for field in attrs.fields(type(original)) if attrs.has(type(original)) else ():
+        if fold(field.alias) == fold(key):
+            return getattr(original, field.name)
+    return None

@@ -17,9 +17,8 @@ def mean_with_interval(
     mean, count = float(np.mean(values)), len(values)
     if count < 2:
         return [mean, None, None]
-    reach = float(stdtrit(count - 1, (1 + confidence) / 2) * np.std(values, ddof=1)) / math.sqrt(
-        count
-    )
+    error = float(np.std(values, ddof=1)) / math.sqrt(count)
+    reach = float(stdtrit(count - 1, (1 + confidence) / 2)) * error
     return [mean, max(0, mean - reach), min(most, mean + reach)]
 
 

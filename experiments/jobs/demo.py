@@ -1,7 +1,9 @@
 """`wmgames demo`: the paper's two examples, measured beside their predictions."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import attrs
 
 from ..configs.catalogue import bundled
 from ..configs.config import load
@@ -10,23 +12,23 @@ from ..records.results import Estimate, Result
 from ..trials.runner import Runner
 
 
-def _edge(point: Estimate) -> dict[str, str]:
+def _edge(point: Estimate) -> dict[str, Any]:
     time, n = point.config["game"]["time"], point.config["target"]["rule"]["n"]
     guessed = point.config["adversary"]["lead"] if time == "token" else n
-    return {"time": time, "bits guessed": str(guessed)}
+    return {"time": time, "bits guessed": guessed}
 
 
-def _conservative(point: Estimate) -> dict[str, str]:
+def _conservative(point: Estimate) -> dict[str, Any]:
     flips, config = point.config["adversary"]["flips"], point.config
     inner, outer = config["target"]["predicate"]["radius"], config["scheme"]["prc"]["radius"]
     where = "below" if flips <= inner else "inside" if flips <= outer else "beyond"
-    return {"flips": str(flips), "where": f"{where} the gap"}
+    return {"flips": flips, "where": f"{where} the gap"}
 
 
 class _Part(NamedTuple):
     title: str
     experiments: tuple[str, ...]
-    describe: Callable[[Estimate], dict[str, str]]
+    describe: Callable[[Estimate], dict[str, Any]]
     moral: str
 
 
@@ -54,13 +56,9 @@ _PARTS = (
 def demo(runner: Runner, echo: Callable[[str], None]) -> list[Result]:
     done = []
     for number, part in enumerate(_PARTS, 1):
-        results = [runner.run(load(bundled()[name])) for name in part.experiments]
+        results = [_labelled(runner.run(load(bundled()[name])), part) for name in part.experiments]
         done += results
-        rows = [
-            part.describe(point) | _measurements(point, result.confidence)
-            for result in results
-            for point in result.points
-        ]
+        rows = [_row(point, result.confidence) for result in results for point in result.points]
         lines = [f"{number}. {part.title}", *table.wrap(results[0].description, "   "), ""]
         lines += table.align([list(rows[0]), *(list(row.values()) for row in rows)], "   ")
         echo("\n".join([*lines, "", *table.wrap(part.moral, "   "), ""]))
@@ -68,10 +66,17 @@ def demo(runner: Runner, echo: Callable[[str], None]) -> list[Result]:
     return done
 
 
-def _measurements(point: Estimate, confidence: float) -> dict[str, str]:
+def _labelled(result: Result, part: _Part) -> Result:
+    """With the example's own words in place of the swept keys, for the terminal and the page."""
+    points = (attrs.evolve(point, parameters=part.describe(point)) for point in result.points)
+    return attrs.evolve(result, points=tuple(points))
+
+
+def _row(point: Estimate, confidence: float) -> dict[str, str]:
     return {
+        **{heading: str(value) for heading, value in point.parameters.items()},
         "wins": "by splitting" if point.is_approximate else f"{point.wins:,} of {point.trials:,}",
-        "measured": table.measured(point),
+        "probability": table.measured(point),
         f"{table.percent(confidence)} interval": table.interval(point),
         "predicted": table.expected(point),
         "verdict": str(point.verdict),

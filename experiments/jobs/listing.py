@@ -3,7 +3,7 @@
 import inspect
 import types
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
@@ -21,6 +21,7 @@ from ..errors import ConfigError, fold, suggest
 from ..output.table import wrap
 from ..records.labels import show
 from .reproduce.statements import STATEMENTS
+from .terms import explained
 
 _PLURALS = {("adversaries" if kind == "adversary" else f"{kind}s"): kind for kind in KINDS}
 _TYPES = {int: "integer", float: "number", bool: "true|false", str: "text", Path: "path"}
@@ -31,17 +32,17 @@ def listing(topic: str | None) -> str:
     if topic is None:
         lines = [line for plural in _PLURALS for line in _kind(plural, full=False)]
         more = 'For more, name a kind, a component or an experiment: "wmgames list perturb".'
-        return "\n".join([*lines, *_experiments(), "", more])
+        return "\n".join([_with_terms([*lines, *_experiments()]), "", more])
     name = fold(topic)
     if name in ("experiment", "experiments"):
-        return "\n".join(_experiments())
+        return _with_terms(_experiments())
     if name in ("statement", "statements"):
-        return "\n".join(line for s in STATEMENTS for line in (s.name, *wrap(s.claim, "    ")))
+        return _with_terms(line for s in STATEMENTS for line in (s.name, *wrap(s.claim, "    ")))
     for plural, kind in _PLURALS.items():
         if name in (plural, kind):
-            return "\n".join(_kind(plural, full=True)).rstrip()
+            return _with_terms(_kind(plural, full=True))
     found = [
-        "\n".join([kind, *_component(kind, name, full=True)])
+        _with_terms([kind, *_component(kind, name, full=True)])
         for kind in KINDS
         if name in _names(kind)
     ]
@@ -59,6 +60,11 @@ def listing(topic: str | None) -> str:
         hint = suggest(topic, names, otherwise='see "wmgames list"')
         raise ConfigError(f'nothing is called "{topic}"; {hint}')
     return "\n\n".join(found)
+
+
+def _with_terms(lines: Iterable[str]) -> str:
+    text = "\n".join(lines).rstrip()
+    return "\n".join([text, *explained(text)])
 
 
 def _names(kind: str) -> list[str]:

@@ -30,6 +30,12 @@ class Audit:
 
         return draw_all(self.measurements)
 
+    def rows(self) -> list[dict[str, Any]]:
+        """A flat dict for each scheme and question, as `pandas.DataFrame` takes them."""
+        keys = ("scheme", "question", "grade", "adversary", "trials", "wins", "rate", "low", "high")
+        plain = (answer.as_plain() for answer in self.questions)
+        return [{key: answer[key] for key in (*keys, "allowed")} for answer in plain]
+
     def as_plain(self) -> dict[str, list[dict[str, Any]]]:
         """As in the command's JSON."""
         return {

@@ -1,5 +1,6 @@
 """The standard figures of a watermark, from an audit's measurements."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,13 +12,12 @@ from matplotlib.ticker import PercentFormatter
 
 from ..records.answers import QUALITIES, Measurements
 from . import table
-from .figure import COLOURS, MARKERS, STYLE, short
+from .canvas import COLOURS, MARKERS, STYLE, WIDE, finish, new_figure, short
 
-_WIDTH = 5.6
 _QUALITY_TITLES = ("log-perplexity (nats)", "repetition", "diversity under one key")
 
 
-def draw_all(measurements: Sequence[Measurements]) -> dict[str, Figure]:
+def draw_all(measurements: Sequence[Measurements], width: float = WIDE) -> dict[str, Figure]:
     drawings = {
         "length": (_length, [m for m in measurements if m.by_length]),
         "roc": (_roc, [m for m in measurements if m.roc]),
@@ -25,7 +25,7 @@ def draw_all(measurements: Sequence[Measurements]) -> dict[str, Figure]:
         "quality": (_quality, [m for m in measurements if m.quality]),
     }
     with matplotlib.rc_context(STYLE):
-        return {name: draw(having) for name, (draw, having) in drawings.items() if having}
+        return {name: draw(having, width) for name, (draw, having) in drawings.items() if having}
 
 
 def _pen(index: int) -> dict[str, Any]:
@@ -34,7 +34,8 @@ def _pen(index: int) -> dict[str, Any]:
 
 def _detection_axes(axes: Axes, title: str, x: str) -> None:
     axes.set(xlabel=x, ylabel="detected", ylim=(-0.03, 1.04))
-    axes.set_title(short(title, 64), loc="left", fontsize=10)
+    letters = int(axes.figure.bbox.width / axes.figure.dpi * 12) - 10
+    axes.set_title(textwrap.fill(short(title, 64), letters), loc="left", fontsize=10)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="y", color="#e6e6e6", lw=0.6)
 
@@ -42,26 +43,18 @@ def _detection_axes(axes: Axes, title: str, x: str) -> None:
 def _rates(axes: Axes, rows: Sequence[dict[str, Any]], x: str, index: int, label: str) -> None:
     rows, pen = sorted(rows, key=lambda row: row[x]), _pen(index)
     along, rates = [row[x] for row in rows], [row["detected"] / row["trials"] for row in rows]
-    axes.plot(along, rates, ms=4.5, lw=1, label=short(label, 40), **pen)
+    axes.plot(along, rates, ms=4.5, lw=1, label=label, **pen)
     low, high = ([row[end] for row in rows] for end in ("low", "high"))
     axes.vlines(along, low, high, color=pen["color"], lw=1.2, alpha=0.5)
 
 
 def _legend(figure: Figure, axes: Sequence[Axes]) -> Figure:
     entries = {line.get_label(): line for one in axes for line in one.get_lines()}
-    figure.legend(
-        list(entries.values()),
-        list(map(str, entries)),
-        loc="outside lower center",
-        ncols=2,
-        frameon=False,
-        fontsize=8,
-    )
-    return figure
+    return finish(figure, entries.values())
 
 
-def _length(measurements: Sequence[Measurements]) -> Figure:
-    figure = Figure(figsize=(_WIDTH, 3.4 + 0.1 * len(measurements)), layout="constrained")
+def _length(measurements: Sequence[Measurements], width: float) -> Figure:
+    figure = new_figure(width, 3.1)
     axes = figure.add_subplot()
     _detection_axes(
         axes, "Detection against length, with 95% intervals", "mean tokens in the excerpt"
@@ -72,8 +65,8 @@ def _length(measurements: Sequence[Measurements]) -> Figure:
     return _legend(figure, [axes])
 
 
-def _roc(measurements: Sequence[Measurements]) -> Figure:
-    figure = Figure(figsize=(_WIDTH, 3.4 + 0.1 * len(measurements)), layout="constrained")
+def _roc(measurements: Sequence[Measurements], width: float) -> Figure:
+    figure = new_figure(width, 3.1)
     axes, curves = figure.add_subplot(), {m.scheme: m.roc for m in measurements if m.roc}
     _detection_axes(axes, "ROC: unedited responses against human text", "false positives")
     for index, (scheme, roc) in enumerate(curves.items()):
@@ -91,10 +84,9 @@ def _roc(measurements: Sequence[Measurements]) -> Figure:
     return _legend(figure, [axes])
 
 
-def _edits(measurements: Sequence[Measurements]) -> Figure:
+def _edits(measurements: Sequence[Measurements], width: float) -> Figure:
     names = list(dict.fromkeys(row["curve"] for m in measurements for row in m.by_change))
-    height = 0.5 + 2.4 * len(measurements) + 0.1 * len(names)
-    figure = Figure(figsize=(_WIDTH, height), layout="constrained")
+    figure = new_figure(width, 0.4 + 2.4 * len(measurements))
     panels = list(figure.subplots(len(measurements), sharex=True, squeeze=False).ravel())
     for axes, m in zip(panels, measurements, strict=True):
         _detection_axes(axes, f"{m.scheme}: detection against edits", "")
@@ -106,15 +98,16 @@ def _edits(measurements: Sequence[Measurements]) -> Figure:
     return _legend(figure, panels)
 
 
-def _quality(measurements: Sequence[Measurements]) -> Figure:
-    figure = Figure(figsize=(_WIDTH, 1.4 + 0.4 * len(measurements)), layout="constrained")
-    panels = list(figure.subplots(1, len(QUALITIES), sharey=True))
+def _quality(measurements: Sequence[Measurements], width: float) -> Figure:
+    rows, columns = (1, len(QUALITIES)) if width == WIDE else (len(QUALITIES), 1)
+    figure = new_figure(width, rows * (0.7 + 0.35 * len(measurements)))
+    panels = list(figure.subplots(rows, columns, sharey=True))
     styles = {
         "marked": (-0.15, COLOURS[0], "o", "watermarked"),
         "plain": (0.15, "#777777", "s", "plain model"),
     }
     for axes, measure, title in zip(panels, QUALITIES, _QUALITY_TITLES, strict=True):
-        axes.set_title(title, fontsize=8)
+        axes.set_title(title, fontsize=9)
         axes.locator_params("x", nbins=3)
         for row, m in enumerate(measurements):
             for world, (shift, colour, marker, label) in styles.items():

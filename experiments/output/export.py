@@ -14,6 +14,7 @@ from games.record import RESERVED_NOTES
 from ..records.labels import printable, show
 from ..records.results import JSON_FORMAT, Estimate, Result, as_json
 from . import table
+from .latex import as_latex
 
 _DATE_OR_TRUTH = re.compile(
     r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\s\-/.,]*\d[\d\s\-/.,]*|true|false",
@@ -32,8 +33,8 @@ def export(results: Sequence[Result], form: str) -> str:
     return "\n".join(map(as_latex if form == "latex" else as_markdown, results))
 
 
-def as_csv(results: Sequence[Result]) -> str:
-    """One row for each point, and one column for each swept key, expectation and kind of win."""
+def as_rows(results: Sequence[Result]) -> list[dict[str, Any]]:
+    """One flat row for each point, all with the same keys."""
     rows = [
         _row(result, index, point)
         for result in results
@@ -41,12 +42,20 @@ def as_csv(results: Sequence[Result]) -> str:
     ]
     columns = list(dict.fromkeys(column for row in rows for column in row))
     columns.sort(key=lambda column: (column in _OF_SPLITTING, column in _LAST))
-    output = io.StringIO()
+    # A kind of win that a point never had was counted 0 times; any other gap does not apply.
+    blank = {column: 0 if column.startswith("wins.") else None for column in columns}
+    return [blank | {key: _flat(value) for key, value in row.items()} for row in rows]
+
+
+def _flat(value: Any) -> Any:
+    return show(value) if isinstance(value, list | dict) else value
+
+
+def as_csv(results: Sequence[Result]) -> str:
+    rows, output = as_rows(results), io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
-    writer.writerow(map(_cell, columns))
-    for row in rows:
-        # A kind of win that a point never had was counted 0 times; any other gap does not apply.
-        writer.writerow(_cell(row.get(c, 0 if c.startswith("wins.") else None)) for c in columns)
+    writer.writerow(map(_cell, rows[0] if rows else ()))
+    writer.writerows(map(_cell, row.values()) for row in rows)
     return output.getvalue()
 
 
@@ -88,8 +97,7 @@ def _row(result: Result, index: int, point: Estimate) -> dict[str, Any]:
 
 def _cell(value: Any) -> Any:
     """A value, with an apostrophe before text that a spreadsheet would run or convert."""
-    if isinstance(value, list | dict):
-        value = show(value)
+    value = _flat(value)
     if isinstance(value, str) and value:
         value = value.replace("\r\n", "\n").replace("\r", "\n")
         if not value[0].isalpha() or _DATE_OR_TRUTH.fullmatch(value.strip()):
@@ -107,26 +115,3 @@ def as_markdown(result: Result) -> str:
     return (
         "\n".join([title, "", heading, rule, *rows, "", *map(escape, table.notes(result))]) + "\n"
     )
-
-
-_LATEX = {
-    "<=": r"$\le$", ">=": r"$\ge$", "\\": r"\textbackslash{}", "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}", "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}",
-    "[": "{[}", "]": "{]}", "*": "{*}", **{c: f"\\{c}" for c in "&%$#_{}"},
-}  # fmt: skip
-
-
-def as_latex(result: Result) -> str:
-    """A `table` environment that needs no package."""
-
-    def escape(text: str) -> str:
-        return re.sub(
-            "|".join(map(re.escape, _LATEX)), lambda match: _LATEX[match[0]], printable(text)
-        )
-
-    rows = table.rows(result)
-    heading, *body = (" & ".join(map(escape, row)) + r" \\" for row in rows)
-    caption = " ".join([f"{show(result.name)}: {table.players(result)}.", *table.notes(result)])
-    lines = [r"\begin{table}", r"\centering", rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}"]
-    lines += [r"\hline", heading, r"\hline", *body, r"\hline", r"\end{tabular}"]
-    return "\n".join([*lines, rf"\caption{{{escape(caption)}}}", r"\end{table}", ""])

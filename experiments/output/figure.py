@@ -1,11 +1,8 @@
 """A result as a figure that is fit for a paper."""
 
-import io
-import itertools
 import math
 import textwrap
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -22,77 +19,62 @@ from ..errors import ConfigError
 from ..records.labels import printable, show
 from ..records.results import Estimate, Result
 from . import table
+from .canvas import COLOURS, MARKERS, STYLE, WIDE, finish, new_figure, short
 from .layout import Layout, lay_out
 
-# Okabe and Ito's palette, without its yellow. Markers differ too, for print in grey.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-MARKERS = "osDPX^*h"
 _LINES = {
-    "equals": ("-", "predicted"),
+    "equals": ("-", ""),
     "at_most": ("--", "bound above"),
     "at_least": (":", "bound below"),
 }
 _GREY = "#555555"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-STYLE: Any = {
-    "font.size": 9,
-    "text.parse_math": False,  # a user's $ is a dollar
-    "text.usetex": False,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "wmgames",
-}
 
 
-def draw(result: Result, x: str | None = None, log: bool | None = None, y: str = "wins") -> Figure:
+def draw(
+    result: Result,
+    x: str | None = None,
+    log: bool | None = None,
+    y: str = "wins",
+    *,
+    width: float = WIDE,
+    expected_as: str = "expected",
+) -> Figure:
+    """A narrow figure is for a page, which has the title and calls an `equals` `expected_as`."""
     if y != "wins":
         result = _as_detection(result, y)
     layout, played = lay_out(result, x), [point for point in result.points if point.trials]
     # Names are read better down the side, with the probability across.
     sideways = layout.scale == "names"
-    rows = len(layout.ticks) * 0.36
+    height = min(40, 1.1 + len(layout.ticks) * 0.42) if sideways else 3.1
     with matplotlib.rc_context(STYLE):
-        size = (5.6, min(40, 1.6 + rows) if sideways else 3.5)
-        figure = Figure(
-            figsize=(size[0], size[1] + 0.1 * min(60, len(layout.curves))), layout="constrained"
-        )
+        figure = new_figure(width, height)
         axes = figure.add_subplot()
-        legend = []
-        styles = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
-        for index, ((name, curve), (colour, marker)) in enumerate(
-            zip(layout.curves.items(), styles, strict=False)
-        ):
-            # Curves step a few points aside, so that their intervals do not hide each other.
-            shift = (index - (len(layout.curves) - 1) / 2) * min(4, 20 / len(layout.curves)) / 72
-            right, up = (0.0, -shift) if sideways else (shift, 0.0)
-            aside = ScaledTranslation(right, up, figure.dpi_scale_trans)
-            _curve(
-                axes,
-                curve,
-                {"color": colour, "transform": axes.transData + aside},
-                marker,
-                sideways,
-            )
-            if name:
-                legend.append(
-                    Line2D([], [], color=colour, marker=marker, ls="", label=short(name, 84))
-                )
-        _along(axes, layout, sideways)
+        curves = list(_curves(axes, layout, sideways))
+        _along(axes, layout, sideways, letters=int(5.4 * width))
         _across(axes, result, _suits_log(played) if log is None else log, sideways)
         if y == "accepted":
             (axes.xaxis if sideways else axes.yaxis).set_label_text("detection rate")
-        axes.set_title(short(show(result.name), 64), loc="left", fontsize=10)
-        legend += _key(result, played, COLOURS[0] if len(layout.curves) == 1 else _GREY, y)
-        figure.legend(
-            legend,
-            [str(entry.get_label()) for entry in legend],
-            loc="outside lower center",
-            ncols=1 if max(map(len, layout.curves)) > 40 else 2,
-            frameon=False,
-            fontsize=8,
+        if width == WIDE:
+            axes.set_title(short(show(result.name), 64), loc="left", fontsize=10)
+        colour = COLOURS[0] if len(layout.curves) == 1 else _GREY
+        return finish(figure, [*_key(result, played, colour, y, expected_as), *curves])
+
+
+def _curves(axes: Axes, layout: Layout, sideways: bool) -> Iterator[Line2D]:
+    """Draw each curve, and give the legend's entry for it."""
+    count = len(layout.curves)
+    for index, (name, curve) in enumerate(layout.curves.items()):
+        colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
+        # Curves step a few points aside, so that their intervals do not hide each other.
+        shift = (index - (count - 1) / 2) * min(4, 20 / count) / 72
+        right, up = (0.0, -shift) if sideways else (shift, 0.0)
+        aside = ScaledTranslation(right, up, axes.figure.dpi_scale_trans)
+        _curve(
+            axes, curve, {"color": colour, "transform": axes.transData + aside}, marker, sideways
         )
-    return figure
+        if name:
+            yield Line2D([], [], color=colour, marker=marker, ls="", label=name)
 
 
 def _as_detection(result: Result, y: str) -> Result:
@@ -114,7 +96,8 @@ def _curve(
     sideways: bool,
 ) -> None:
     def plot(along: Sequence[float], across: Sequence[float], **style: Any) -> None:
-        axes.plot(*((across, along) if sideways else (along, across)), **pen, **style)
+        x, y = (across, along) if sideways else (along, across)
+        axes.plot(x, y, **pen, **style)
 
     played = [(at, point) for at, point in placed if point.trials]
     if not sideways and not any(point.expect for _, point in placed):  # a guide for the eye
@@ -145,12 +128,12 @@ def _curve(
             plot([at], [point.estimate], marker=marker, ms=4.5, zorder=3)
 
 
-def _along(axes: Axes, layout: Layout, sideways: bool) -> None:
+def _along(axes: Axes, layout: Layout, sideways: bool, letters: int) -> None:
     axis, count = axes.yaxis if sideways else axes.xaxis, len(layout.ticks)
     axis.set_label_text(printable(layout.label))
     if layout.scale in ("even", "names"):
         places = range(0, count, 1 if sideways else 1 + count // 13)
-        axis.set_ticks(places, [textwrap.fill(short(layout.ticks[i], 60), 30) for i in places])
+        axis.set_ticks(places, [textwrap.fill(short(layout.ticks[i], 60), letters) for i in places])
         axes.set(**({"ylim": (count - 0.5, -0.5)} if sideways else {"xlim": (-0.5, count - 0.5)}))
         return
     first, last = float(layout.ticks[0]), float(layout.ticks[-1])
@@ -190,6 +173,7 @@ def _across(axes: Axes, result: Result, log: bool, sideways: bool) -> None:
         axis.set_minor_formatter(lambda value, _: "")
     else:
         axes.set(**{f"{name}lim": (-0.03 * top, 1.04 * top)})
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
 
 
 def _in_powers_of_two(axis: Axis, least: float) -> None:
@@ -210,7 +194,9 @@ def _suits_log(points: Sequence[Estimate]) -> bool:
     return all_probabilities and len(values) >= 3 and max(values) >= 25 * min(values)
 
 
-def _key(result: Result, played: Sequence[Estimate], colour: str, y: str) -> list[Line2D]:
+def _key(
+    result: Result, played: Sequence[Estimate], colour: str, y: str, expected_as: str
+) -> list[Line2D]:
     joint = " joint" if result.points[0].confidence != result.confidence else ""
     anytime = any(point.interval == "confidence-sequence" for point in played)
     kind = "confidence sequence" if anytime else "interval"
@@ -234,19 +220,7 @@ def _key(result: Result, played: Sequence[Estimate], colour: str, y: str) -> lis
         )
     for key, (dashes, label) in _LINES.items():
         if any(key in point.expect for point in result.points):
-            entries.append(Line2D([], [], color=colour, ls=dashes, lw=1, label=label))
+            entries.append(
+                Line2D([], [], color=colour, ls=dashes, lw=1, label=label or expected_as)
+            )
     return entries
-
-
-def short(text: str, width: int) -> str:
-    text = printable(text)
-    return text if len(text) <= width else f"{text[: width - 3]}..."
-
-
-def render(figure: Figure, form: str) -> bytes:
-    """The figure as "png", "svg" or "pdf", the same from run to run."""
-    file, undated = io.BytesIO(), {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(file, format=form, dpi=200, metadata=undated.get(form))
-    return file.getvalue()

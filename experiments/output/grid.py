@@ -96,8 +96,10 @@ def _between(row: dict[str, Any]) -> str:
 
 
 def marking(answer: Answer) -> str:
-    holder = "the ledger" if answer.witness[0]["label"] == "submitted" else "another response"
-    return f"marked are runs of {answer.witness[0]['run']} or more tokens that {holder} holds"
+    runs = f"runs of {answer.witness[0]['run']} or more tokens"
+    if answer.witness[0]["label"] == "submitted":
+        return f"marked are {runs} that the ledger holds"
+    return f"marked are openings, and {runs}, that another response has too"
 
 
 def tables(measurements: Sequence[Measurements]) -> Iterator[tuple[str, list[list[str]]]]:

@@ -71,7 +71,8 @@ def _merit(result: Result, key: str) -> tuple[int, bool, bool]:
     values = [point.parameters[key] for point in result.points]
     count = len(set(map(show, values)))
     numeric = _scale(values) != "names"
-    return count + 2 * (numeric and count > 2), numeric, key.endswith((".n", ".flips"))
+    bonus = 2 if numeric and count > 2 else 0  # numbers make a better axis than names
+    return count + bonus, numeric, key.endswith((".n", ".flips"))
 
 
 def _scale(values: list[Any]) -> str:

@@ -1,7 +1,6 @@
 """Results as one HTML page that needs nothing else."""
 
 import base64
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -16,9 +15,10 @@ from ..records.labels import label, printable
 from ..records.results import Result
 from ..storage import archive
 from ..storage.store import Store
-from . import grid, scorecard, table
+from . import conclusions, grid, scorecard, table
+from .canvas import NARROW, render
 from .curves import draw_all
-from .figure import draw, render
+from .figure import draw
 
 
 @cache
@@ -38,7 +38,7 @@ def _template(name: str) -> jinja2.Template:
         questions=QUESTIONS,
         label=label,
         picture=_picture,
-        verdict=_verdict,
+        verdict=conclusions.verdict,
     )
     return environment.get_template(name)
 
@@ -48,14 +48,18 @@ def write_report(
     path: Path,
     names: Sequence[str] = (),
     findings: Mapping[str, Sequence[str]] | None = None,
+    *,
+    title: str = "",
+    shown_as: Mapping[str, Result] = {},
 ) -> None:
     """Report on the named experiments, or on all.
 
     `findings` names the records of statements and of audits to show; by default, all those that
-    rest on these experiments.
+    rest on these experiments. `shown_as` has results that a command has labelled in its own way,
+    and held against predictions.
     """
     results = {result.name: result for result in archive.read(store, names)}
-    results = {name: results[name] for name in names or results}
+    results = {name: shown_as.get(name, results[name]) for name in names or results}
 
     def found(kind: str) -> list[Any]:
         records = dict(store.records(kind))
@@ -75,17 +79,22 @@ def write_report(
     audited = {answer.scheme for answer in answers}
     measurements = [Measurements(**m) for m in found("measurements") if m["scheme"] in audited]
     covered = {name for statement in statements for name in statement["experiments"]}
+    predicted = covered | shown_as.keys()
     covered |= {name for cell in cells for name in (cell.experiment, f"{cell.experiment}, control")}
     covered |= {name for name in results if name.rpartition(": ")[0] in audited}
+    loose = [result for result in results.values() if result.name not in covered]
     page = _template("report.html").render(
+        title=title or conclusions.title(statements, cells, loose),
+        opening=conclusions.opening(statements, answers, cells, loose),
+        predicted=predicted,
         results=list(results.values()),
-        loose=[result for result in results.values() if result.name not in covered],
+        loose=loose,
         anchors={name: f"e{index}" for index, name in enumerate(results)},
         statements=statements,
         cells=cells,
         answers=answers,
         audit_measurements=measurements,
-        curves={name: _as_url(figure) for name, figure in draw_all(measurements).items()},
+        curves={name: _as_url(figure) for name, figure in draw_all(measurements, NARROW).items()},
         witnesses=archive.witnesses(store),
     )
     save(path, printable(page).encode())
@@ -96,29 +105,9 @@ def as_fragment(result: Result) -> str:
     return printable(_template("notebook.html").render(result=result))
 
 
-def _picture(result: Result) -> str:
-    return _as_url(draw(result))
+def _picture(result: Result, expected_as: str) -> str:
+    return _as_url(draw(result, width=NARROW, expected_as=expected_as))
 
 
 def _as_url(figure: Figure) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()
-
-
-def _verdict(result: Result) -> tuple[str, str]:
-    """A result in a word, and the detail behind it."""
-    points, verdicts = result.points, Counter(point.verdict for point in result.points)
-    if stopped := [point for point in points if point.ended in ("unfinished", "error")]:
-        return "unfinished", f"{len(stopped)} of {len(points)} points did not finish"
-    for word in ("refuted", "inconclusive", "met"):
-        if verdicts[word]:
-            detail = f"at {verdicts[word]} of {len(points)} point{'s' * (len(points) > 1)}"
-            if untested := sum(point.untested is not None for point in points):
-                detail += f"; at {untested}, no trial could have been won"
-            return word, detail
-    best = max(points, key=lambda point: (point.low, not point.untested, point.high))
-    where = f", at {label(best.parameters)}" if best.parameters and best.low else ""
-    if best.untested:
-        return "untested", best.untested
-    return table.finding(
-        best
-    ), f"{best.quantity} {table.measured(best)} {table.interval(best)}{where}"

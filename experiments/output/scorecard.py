@@ -14,7 +14,7 @@ NOTES = (
     "choice. Zero wins is a bound for those adversaries only.",
     "The control is the same adversary with the protection taken away: the provider does not "
     "watermark, or the rule selects everything, or time is by tokens, or the signature is "
-    'malleable. In ideal-security it is the ideal code. "Wins, like the control" means that the '
+    'malleable. In ideal-security it is the ideal code. "Like the control" means that the '
     'protection made no clear difference, and "untested" that the attack fails even without it.',
 )
 
@@ -88,6 +88,11 @@ class Cell:
         alike = overlap and _usual_kind(best) == _usual_kind(control)
         return "wins, like the control" if alike and best.low else table.finding(best)
 
+    @property
+    def word(self) -> str:
+        """The finding as it is shown beside a scheme, which must not seem to be the winner."""
+        return self.finding.replace("wins", "broken")
+
 
 def _usual_kind(point: Estimate) -> str | None:
     return max(point.outcomes, key=point.outcomes.__getitem__, default=None)
@@ -125,7 +130,7 @@ def rows(cells: Sequence[Cell]) -> list[list[str]]:
                 _rate(best),
                 table.interval(best, 2),
                 _rate(cell.control),
-                cell.finding,
+                cell.word,
             ]
         )
     return found

@@ -36,7 +36,7 @@ def notes(points: Sequence[Estimate]) -> Iterator[str]:
         for note in _about(point.splitting) if point.splitting else ():
             rows.setdefault(note, []).append(str(row))
     for note, numbers in rows.items():
-        where = f" in row{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
+        where = f" in row {numbers[0]}" if len(numbers) == 1 else f" in rows {', '.join(numbers)}"
         yield note.replace("{where}", where if len(numbers) < len(points) else "")
 
 

@@ -90,7 +90,8 @@ def swept(result: Result) -> dict[str, str]:
 
     def shorten(key: str, group: list[str]) -> str:
         parts = key.split(".")
-        for count in range(1 + (parts[-1] == "name"), len(parts)):
+        fewest = 2 if parts[-1] == "name" else 1
+        for count in range(fewest, len(parts)):
             ending = ".".join(parts[-count:])
             if not any(f".{other}".endswith(f".{ending}") for other in everything - set(group)):
                 return ending
@@ -133,7 +134,7 @@ def rows(result: Result, expected_as: str = "expected") -> list[list[str]]:
     columns = [
         *((heading, values(result, key)) for key, heading in swept(result).items()),
         *(_split_columns(result) if is_rare else _counted_columns(result)),
-        ("ended", [point.ended * (point.ended != "trials") for point in points]),
+        ("ended", ["" if point.ended == "trials" else point.ended for point in points]),
         ("kinds of win", list(map(_kinds, points))),
         (expected_as, list(map(expected, points))),
         ("verdict", [point.verdict or "" for point in points]),

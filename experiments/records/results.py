@@ -112,13 +112,24 @@ class Result(Heading):
 
         return draw(self, x, log, y)
 
+    def rows(self) -> list[dict[str, Any]]:
+        """A flat dict for each point, all with the same keys, as `pandas.DataFrame` takes them."""
+        from ..output.export import as_rows
+
+        return as_rows([self])
+
+    def to_csv(self) -> str:
+        from ..output.export import as_csv
+
+        return as_csv([self])
+
     def to_markdown(self) -> str:
         from ..output.export import as_markdown
 
         return as_markdown(self)
 
     def to_latex(self) -> str:
-        from ..output.export import as_latex
+        from ..output.latex import as_latex
 
         return as_latex(self)
 

@@ -4,7 +4,6 @@ import contextlib
 import os
 import time
 import warnings
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -13,11 +12,9 @@ from weakref import WeakKeyDictionary
 import attrs
 from tqdm import tqdm
 
-from adversaries.adversary import Adversary
-from games.game import Game
 from oracles.models.neural.loaded import release_idle
 
-from ..configs.config import Config, Experiment, load
+from ..configs.config import Experiment
 from ..configs.point import Point
 from ..counting.rare import with_splitting
 from ..counting.tally import Tally
@@ -255,44 +252,3 @@ def _failure(experiment: Experiment, point: Point, trial: int, traceback: str) -
         command = command and f"{command} --point {matches.index(id(point.match))}"
     again = f"\nTo play it again: {command} --trial {trial}" if command else ""
     return f"{experiment.origin}: trial {trial}{_where(point)} failed\n{traceback}{again}"
-
-
-def run(
-    config: Config,
-    *,
-    trials: int | None = None,
-    seed: int | None = None,
-    rare: bool | None = None,
-    overrides: Mapping[str, Any] | None = None,
-    workers: int = 1,
-    scheduler: str | None = None,
-    out: str | os.PathLike[str] | None = None,
-    fresh: bool = False,
-    progress: bool = False,
-) -> Result:
-    """Run a config file, a bundled experiment by name, or a config given as nested dicts.
-
-    `overrides` maps dotted keys to values, as in {"adversary.lead": 2}. With `out`, trials are
-    stored in that folder and reused, unless `fresh`. The counts are the same for any `workers` or
-    Dask `scheduler`. Raises `ConfigError` on bad input and `RunError` on a failure.
-    """
-    experiment = load(config, overrides or {}, trials=trials, seed=seed, rare=rare)
-    with Runner(
-        workers=workers, scheduler=scheduler, out=out, fresh=fresh, progress=progress
-    ) as runner:
-        return runner.run(experiment)
-
-
-def estimate(
-    game: Game,
-    adversary: Adversary,
-    *,
-    trials: int,
-    seed: int = 0,
-    confidence: float = 0.95,
-    rare: bool = False,
-    workers: int = 1,
-) -> Estimate:
-    """Play one adversary against one game. The counts equal those of the matching config."""
-    config = {"game": game, "adversary": adversary, "confidence": confidence}
-    return run(config, trials=trials, seed=seed, rare=rare or None, workers=workers).points[0]

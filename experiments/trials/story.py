@@ -80,7 +80,7 @@ class Retold:
             return f"({', '.join(self._show(item, False, full) for item in value)})"
         size = ""
         if isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "iu":
-            size = f" ({len(value):,} symbol{'s' * (len(value) != 1)})"
+            size = " (1 symbol)" if len(value) == 1 else f" ({len(value):,} symbols)"
             if as_text and value.max(initial=0) < self.model.alphabet:
                 value = self.model.decode(value)
             else:

@@ -15,7 +15,7 @@ from oracles.explanation import Decision
 from oracles.models.model import Model
 from oracles.strings import Symbols, distance
 
-from .marking import marked_texts
+from .marking import likeness, marked_texts
 from .progress import Progress
 from .stage import Stage
 from .story import retell
@@ -38,7 +38,7 @@ def describe_win(
     told = None
     for trial in trials:
         told = within(limit, own_process, partial(_describe, trial, stage), Progress(0))
-        if told is None or told["world"] != "plain":
+        if told is None or told["world"] not in ("plain", "ideal"):
             break
     return told
 
@@ -54,15 +54,24 @@ def _describe(trial: int | Taped, stage: Stage) -> dict[str, Any] | None:
     rulings = [event for event in story.events if event.action == "ruling"]
     # The last ruling that names a span is the one that decided the game.
     ruling = next((event for event in reversed(rulings) if event.answer.span is not None), None)
+    world = next((event.answer for event in story.events if event.action == "world"), None)
     return {
         "trial": None if isinstance(trial, Taped) else trial,
         "story": "\n".join(retold.lines()),
-        "world": next((event.answer for event in story.events if event.action == "world"), None),
+        "world": world,
+        "evidence": _evidence(story, retold.model, world) if world and story.ledgers else None,
         "texts": marked_texts(story, retold.model),
         "answers": list(_answers(story)),
         "timeline": _timeline(story, ruling.answer if ruling else None),
         "comparison": _comparison(ruling, retold.model) if ruling else None,
     }
+
+
+def _evidence(story: Story, model: Model, world: str) -> str:
+    return (
+        f"The adversary rightly said that these responses were {world}. {likeness(story, model)} "
+        "Marked is what another response has too."
+    )
 
 
 def _answers(story: Story) -> Iterator[str]:

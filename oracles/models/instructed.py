@@ -23,7 +23,7 @@ class _State(NamedTuple):
 
 @attrs.frozen
 class Instructed(Model):
-    """`base`, except after two prompts.
+    """The model `base`, which also obeys two special prompts.
 
     After `copy: 0110` each symbol is copied with chance `fidelity`, and is otherwise one of the
     others, uniformly; `base` goes on where the text ends. After `generate uniformly random bits:`

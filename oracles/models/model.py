@@ -159,9 +159,8 @@ class Model(Component):
         """The logits after each token, without a prompt, as code for a network expects them."""
         logits = np.full((len(tokens), self.logit_count), -np.inf)
         with np.errstate(divide="ignore"):
-            logits[:, : self.alphabet] = self.map_distributions("", np.append(tokens, 0), np.log)[
-                1:
-            ]
+            before_each = self.map_distributions("", np.append(tokens, 0), np.log)
+        logits[:, : self.alphabet] = before_each[1:]
         return logits
 
     def score(self, prompt: str, response: object) -> Transcript:

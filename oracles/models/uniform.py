@@ -11,7 +11,7 @@ from oracles.strings import Floats
 
 @attrs.frozen
 class Uniform(Model):
-    """Every one of `alphabet` symbols is equally likely, whatever the prompt: the paper's U."""
+    """Every one of `alphabet` symbols is equally likely, whatever the prompt."""
 
     name = "uniform"
     alphabet: int = attrs.field(default=2, validator=whole(2, 2**24))

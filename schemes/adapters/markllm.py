@@ -63,7 +63,7 @@ class Markllm(LogitsScheme):
             for name in defaults
             if name not in ("algorithm_name", *_KEY_SETTINGS, *_LENGTH_SETTINGS)
         ]
-        for name in self.settings or {}:
+        for name, given in (self.settings or {}).items():
             if name in _KEY_SETTINGS:
                 raise InvalidValue(
                     f"settings.{name}", "is drawn in each trial; to fix it, use key_file"
@@ -72,7 +72,6 @@ class Markllm(LogitsScheme):
                 raise InvalidValue(
                     f"settings.{name}", f"unknown setting; choose from: {', '.join(free)}"
                 )
-            given = (self.settings or {})[name]
             if isinstance(given, str) != isinstance(defaults[name], str):
                 raise InvalidValue(
                     f"settings.{name}",
@@ -83,12 +82,15 @@ class Markllm(LogitsScheme):
     def _defaults(self) -> dict[str, Any]:
         return toolkit(self.clone).defaults(self.algorithm)
 
+    def _all_settings(self) -> dict[str, Any]:
+        return self._defaults | (self.settings or {})
+
     def _refusal(self, reason: str) -> InvalidValue:
         return InvalidValue("algorithm", f"{self.algorithm} cannot be tested: {reason}")
 
     @property
     def min_length(self) -> int:
-        settings = self._defaults | (self.settings or {})
+        settings = self._all_settings()
         widths = (settings.get(name, 0) for name in ("prefix_length", "ngram_len", "ngram"))
         return int(max(widths)) + 1
 
@@ -102,25 +104,16 @@ class Markllm(LogitsScheme):
         if self.algorithm == "EXPGumbel" and model.logit_count > _MAX_SQUARED_VOCABULARY:
             raise self._refusal(f"each key is a table of {model.logit_count:,} squared numbers")
         coins, length = np.random.default_rng(0), self.min_length + 2
+        length = min(length, model.max_response_length("") or length)
         try:
             with contextlib.redirect_stdout(sys.stderr):
                 keys = self.generate(model, coins)
-                keys.verify(
-                    respond(
-                        model,
-                        "",
-                        min(length, model.max_response_length("") or length),
-                        keys.watermark("", coins),
-                    )
-                )
+                keys.verify(respond(model, "", length, keys.watermark("", coins)))
         except Exception as error:
             raise self._refusal(f"it fails with {type(error).__name__}: {error!s:.300}") from None
 
     def _load(self, key: int, vocabulary: int, model: Model) -> Any:
-        torch, settings = (
-            require("torch", "llm", self.label()),
-            self._defaults | (self.settings or {}),
-        )
+        torch, settings = require("torch", "llm", self.label()), self._all_settings()
         for name in settings.keys() & set(_KEY_SETTINGS):
             count = len(settings[name]) if isinstance(settings[name], list) else None
             settings[name] = (

@@ -63,9 +63,7 @@ class TransformersGreenList(LogitsScheme):
         def process(tokens: Any, scores: Any) -> Any:
             try:
                 return processor(tokens, scores)
-            except (
-                IndexError
-            ):  # the library fails when none is green, and so there is no bias to add
+            except IndexError:  # the library fails when none is green, so there is no bias to add
                 return scores
 
         return process

@@ -89,12 +89,8 @@ class Bch:
                 updated = locator.copy()
                 updated[shift:] ^= powers[logarithms[previous[: size + 1 - shift]] + scale]
                 if 2 * count < index:
-                    count, previous, shift, last = (
-                        index - count,
-                        locator,
-                        0,
-                        logarithms[discrepancy],
-                    )
+                    count, shift = index - count, 0
+                    previous, last = locator, logarithms[discrepancy]
                 locator = updated
             shift += 2
         return locator[: count + 1] if count <= self.errors else None

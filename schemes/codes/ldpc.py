@@ -91,11 +91,8 @@ class LdpcKey(CodeKey):
         masked = self._with_test(message.astype(np.uint8, copy=False)) ^ self._mask(fresh)
         word: Symbols = self.system.extend(np.concatenate([fresh, masked])).take(self.order)
         word ^= self.pad
-        word[
-            coins.choice(
-                len(word), coins.binomial(len(word), self.code.noise), False, shuffle=False
-            )
-        ] ^= 1
+        flips = coins.binomial(len(word), self.code.noise)
+        word[coins.choice(len(word), flips, replace=False, shuffle=False)] ^= 1
         return word
 
     def decode(self, word: Symbols) -> Symbols | None:

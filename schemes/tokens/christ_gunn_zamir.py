@@ -11,7 +11,7 @@ from oracles.sampling import Choosing, Sampler, draw
 from oracles.strings import Floats, Generator, Mask, Symbols
 from oracles.transcript import Transcript
 from schemes.evidence import NOTHING, Evidence
-from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
+from schemes.tokens.symmetric import PValueKeys, SymmetricScheme
 from schemes.tokens.token_prf import States
 
 _LONGEST_SEED, _GLANCE, _FOLLOWED = 64, 24, 16
@@ -39,7 +39,9 @@ class ChristGunnZamir(SymmetricScheme):
         return SeededKeys(self, model, coins)
 
 
-class SeededKeys(SymmetricKeys):
+class SeededKeys(PValueKeys):
+    _scheme: ChristGunnZamir
+
     def __init__(self, scheme: ChristGunnZamir, model: Model, coins: Generator) -> None:
         super().__init__(model)
         self._scheme, self._prf = scheme, scheme.draw_prf(coins)
@@ -113,9 +115,6 @@ class SeededKeys(SymmetricKeys):
         # A 1 goes with a small number u and a 0 with a small 1 - u.
         surprises: Floats = -np.log(np.abs(zeros - self._prf.uniforms(seed, places))).sum(axis=-1)
         return surprises
-
-    def verify(self, candidate: Symbols) -> bool:
-        return self.passes(candidate, self._scheme.false_positive_rate)
 
 
 def _descend(distribution: Floats, uniforms: Floats) -> int:

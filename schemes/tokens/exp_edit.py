@@ -11,7 +11,7 @@ from oracles.transcript import Transcript
 from schemes.evidence import NOTHING, Evidence
 from schemes.tokens import alignment
 from schemes.tokens.gumbel import gumbel_choice
-from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
+from schemes.tokens.symmetric import PValueKeys, SymmetricScheme
 
 _ENOUGH = 3  # resampled keys that do as well, after which the p-value is clearly large
 _MOST_CELLS = 2**22
@@ -44,7 +44,9 @@ class ExpEdit(SymmetricScheme):
         return ExpEditKeys(self, model, coins)
 
 
-class ExpEditKeys(SymmetricKeys):
+class ExpEditKeys(PValueKeys):
+    _scheme: ExpEdit
+
     def __init__(self, scheme: ExpEdit, model: Model, coins: Generator) -> None:
         super().__init__(model)
         self._scheme, self._prf = scheme, scheme.draw_prf(coins)
@@ -88,6 +90,3 @@ class ExpEditKeys(SymmetricKeys):
                 return _ENOUGH / hits[_ENOUGH - 1]
             done, size = done + count, size * (2 if hits else 6)
         return (len(hits) + 1) / (total + 1)
-
-    def verify(self, candidate: Symbols) -> bool:
-        return self.passes(candidate, self._scheme.false_positive_rate)

@@ -3,7 +3,7 @@
 import copy
 import hashlib
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import ClassVar, Protocol, Self
 
 import attrs
 import numpy as np
@@ -73,11 +73,22 @@ class SymmetricKeys(WeighingKeys):
 
         return SharedSecret(Sealed(sample))
 
-    def passes(self, candidate: Symbols, rate: float) -> bool:
-        p_value = self.p_value(candidate)
-        return p_value is not None and p_value <= rate
-
     def lead_in(self, prompt: str, least: int, filler: int) -> Symbols:
         """The prompt's tokens, with `filler` in front if there are fewer than `least`."""
         tokens = self._model.prompt_symbols(prompt).astype(np.int64)
         return np.concatenate([np.full(max(0, least - len(tokens)), filler, np.int64), tokens])
+
+
+class _StatesRate(Protocol):
+    @property
+    def false_positive_rate(self) -> float: ...
+
+
+class PValueKeys(SymmetricKeys):
+    """Ver accepts a text whose p-value is at most the scheme's `false_positive_rate`."""
+
+    _scheme: _StatesRate
+
+    def verify(self, candidate: Symbols) -> bool:
+        p_value = self.p_value(candidate)
+        return p_value is not None and p_value <= self._scheme.false_positive_rate

@@ -11,7 +11,7 @@ from oracles.predicates import floor_of
 from oracles.sampling import Choosing, Sampler, draw
 from oracles.strings import Generator, Symbols
 from schemes.evidence import NOTHING, Evidence
-from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
+from schemes.tokens.symmetric import PValueKeys, SymmetricScheme
 
 
 @attrs.frozen(kw_only=True)
@@ -40,7 +40,9 @@ class Unigram(SymmetricScheme):
         return UnigramKeys(self, model, coins)
 
 
-class UnigramKeys(SymmetricKeys):
+class UnigramKeys(PValueKeys):
+    _scheme: Unigram
+
     def __init__(self, scheme: Unigram, model: Model, coins: Generator) -> None:
         super().__init__(model)
         numbers = scheme.draw_prf(coins).uniforms_of_all(np.zeros(2, np.uint64), model.alphabet)
@@ -62,6 +64,3 @@ class UnigramKeys(SymmetricKeys):
         variance = count * share * (1 - share) * (alphabet - count) / (alphabet - 1)
         p_value = float(hypergeom.sf(hits - 1, alphabet, self._size, count))
         return Evidence((hits - count * share) / math.sqrt(variance), p_value)
-
-    def verify(self, candidate: Symbols) -> bool:
-        return self.passes(candidate, self._scheme.false_positive_rate)

@@ -14,7 +14,7 @@ from oracles.transcript import Transcript
 from schemes.evidence import NOTHING, Evidence, gamma
 from schemes.tokens.gumbel import gumbel_choice
 from schemes.tokens.philox import WORD, PhiloxPrf
-from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
+from schemes.tokens.symmetric import PValueKeys, SymmetricScheme
 
 _PADDING = WORD  # -1, as a word
 _HISTORY = 8192  # how far back vLLM's sampler looks for a repeat
@@ -48,7 +48,9 @@ class VllmGumbel(SymmetricScheme):
         return VllmKeys(self, model, int.from_bytes(coins.bytes(8)) if fixed is None else fixed)
 
 
-class VllmKeys(SymmetricKeys):
+class VllmKeys(PValueKeys):
+    _scheme: VllmGumbel
+
     def __init__(self, scheme: VllmGumbel, model: Model, key: int) -> None:
         super().__init__(model)
         self._scheme, self._prfs, self._shares = scheme, [PhiloxPrf(key)], np.ones(1)
@@ -84,9 +86,6 @@ class VllmKeys(SymmetricKeys):
         # The gamma law with the weighted sum's mean and variance.
         scale = float(self._shares @ self._shares)
         return gamma(float(self._shares @ totals) / scale, len(fresh) / scale)
-
-    def verify(self, candidate: Symbols) -> bool:
-        return self.passes(candidate, self._scheme.false_positive_rate)
 
 
 @lru_cache(maxsize=16)

@@ -12,7 +12,7 @@ from oracles.sampling import Choosing, Sampler, draw
 from oracles.strings import Floats, Generator, Symbols, distinct_rows, windows
 from oracles.transcript import Transcript
 from schemes.evidence import NOTHING, Evidence
-from schemes.tokens.symmetric import SymmetricKeys, SymmetricScheme
+from schemes.tokens.symmetric import PValueKeys, SymmetricScheme
 
 
 @attrs.frozen(kw_only=True)
@@ -66,7 +66,9 @@ class ZScored(WindowedScheme):
         return p_value
 
 
-class WindowedKeys(SymmetricKeys):
+class WindowedKeys(PValueKeys):
+    _scheme: WindowedScheme
+
     def __init__(self, scheme: WindowedScheme, model: Model, coins: Generator) -> None:
         super().__init__(model)
         self._scheme, self._prf = scheme, scheme.draw_prf(coins)
@@ -105,6 +107,3 @@ class WindowedKeys(SymmetricKeys):
             return NOTHING
         uniforms = self._prf.uniforms(self._prf.states(grams[:, :-1]), grams[:, -1])
         return self._scheme._evidence(uniforms)
-
-    def verify(self, candidate: Symbols) -> bool:
-        return self.passes(candidate, self._scheme.false_positive_rate)

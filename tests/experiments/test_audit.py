@@ -83,7 +83,7 @@ def test_several_schemes_give_one_table(cli):
     ).stdout
     rows = [line for line in output.splitlines() if line.startswith("unforgeability")]
     assert len(rows) == 2
-    assert all("mint" in row and "wins, like the control" in row for row in rows)
+    assert all("mint" in row and "broken, like the control" in row for row in rows)
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,21 @@
 """Figures, the report, and tables for other programs."""
 
+import csv
 import html
 import json
 import os
 import re
 import shutil
 import subprocess
+import warnings
 from pathlib import Path
 
 import pytest
 
 from experiments import run
+from experiments.output import canvas
+from experiments.output.figure import draw
+from experiments.output.latex import escape
 from experiments.output.layout import lay_out
 from experiments.output.table import percent
 from experiments.storage import archive
@@ -54,6 +59,7 @@ def test_a_second_swept_key_makes_the_curves(folder):
 @pytest.mark.parametrize(
     ("ending", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
 )
+@pytest.mark.filterwarnings("ignore:no font")
 def test_plot_writes_each_format_whatever_the_names(cli, ending, start):
     sweep = {"adversary.prompt": [NASTY, "_x", "\u6c34"], "game.time": ["block", "token"]}
     run(write_config(), out="out", trials=5, overrides={"name": "../" + NASTY, "sweep": sweep})
@@ -153,6 +159,8 @@ PROBE = """<iframe src="out/report.html" style="width: 360px; height: 700px; bor
     images: [...page.images].map(image => image.naturalWidth > 0 && image.src.startsWith("data:")),
     fetched: frames[0].performance.getEntriesByType("resource").length,
     first: page.querySelector("h2").textContent,
+    cut: [...page.querySelectorAll(".wide")].filter(x => x.scrollWidth > x.clientWidth).length,
+    letters: Math.min(...[...page.images].map(x => 8 * 4 / 3 * x.width / x.naturalWidth)),
     marked: page.querySelectorAll(".differs").length,
     text: page.body.innerText,
   });
@@ -185,8 +193,10 @@ def test_the_report_in_a_browser_on_a_phone(cli, folder):
     ).stdout
     seen = json.loads(html.unescape(re.search("<body>(.*)</body>", dom, re.S)[1]))
     text = seen.pop("text")
+    assert seen.pop("letters") >= 9  # pixels, of the smallest text in a figure
     assert seen == {
-        "title": "wmgames report",
+        "title": f"{NASTY} · wmgames",
+        "cut": 0,
         "overflow": 0,
         "scripts": 0,
         "images": [True],
@@ -197,7 +207,7 @@ def test_the_report_in_a_browser_on_a_phone(cli, folder):
     for words in (
         NASTY,
         "<!--",
-        "Ver and the ideal attribution disagree",
+        "the verifier and the ledger disagree",
         "wmgames run c.toml",
         "[adversary]",
     ):
@@ -222,3 +232,84 @@ def test_a_run_that_hides_a_larger_one_says_so(folder):
     run(config, out="out", trials=1)
     with pytest.warns(UserWarning, match="takes the place of one with 2 points"):
         run(config, out="out", trials=1, overrides={"adversary.flips": 1})
+
+
+def test_rows_are_flat_and_equal_the_csv(folder):
+    sweep = {"adversary.flips": [0, 4], "target.predicate": [{"name": "hamming", "radius": 2}]}
+    result = run(write_config(), overrides={"sweep": sweep})
+    first, second = rows = result.rows()
+    assert list(first) == list(second)
+    assert (first["wins.false_positive"], second["wins"]) == (0, result.points[1].wins)
+    assert first["sweep.target.predicate"] == "hamming(radius=2)"
+    as_text = [{k: "" if v is None else str(v) for k, v in row.items()} for row in rows]
+    assert list(csv.DictReader(result.to_csv().splitlines())) == as_text
+
+
+@pytest.mark.parametrize("width", [canvas.WIDE, canvas.NARROW])
+@pytest.mark.parametrize("prompt", ["{}", "a much longer name for the curve that is number {}"])
+def test_a_legend_of_40_curves_leaves_the_plot_its_room(folder, width, prompt):
+    sweep = {"adversary.flips": [1, 2, 3], "adversary.prompt": list(map(prompt.format, range(40)))}
+    figure = draw(run(write_config(), trials=1, overrides={"sweep": sweep}), "flips", width=width)
+    figure.draw_without_rendering()
+    plot, legend = figure.axes[0].get_tightbbox(), figure.legends[0].get_window_extent()
+    assert len(figure.legends[0].get_texts()) > 40
+    assert legend.y1 <= plot.y0 and plot.height > 2.5 * figure.dpi
+    assert 0 <= legend.x0 < legend.x1 <= figure.bbox.width and legend.y0 >= 0
+
+
+def test_a_missing_character_gets_another_font_or_a_warning(folder):
+    bundled_elsewhere, in_no_font = "\u2a00\u23b0", "\U0010fffd"
+    with warnings.catch_warnings(action="error"):
+        figure = run(write_config(), trials=1, overrides={"name": bundled_elsewhere}).figure()
+        figure.draw_without_rendering()
+    with pytest.warns(UserWarning, match="no font that matplotlib knows"):
+        run(write_config(), trials=1, overrides={"name": in_no_font}).figure()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_latex_compiles_whatever_the_characters(folder):
+    blocks = [(0xA0, 0x180), (0x391, 0x3D6), (0x2010, 0x20A0), (0x2190, 0x22C0), (0x6C34, 0x6C35)]
+    name = NASTY + "".join(chr(code) for block in blocks for code in range(*block))
+    result = run(write_config(), trials=1, overrides={"name": name})
+    with pytest.warns(UserWarning, match="written as their codes"):
+        Path("t.tex").write_text(
+            f"\\documentclass{{article}}\\begin{{document}}{result.to_latex()}\\end{{document}}",
+            encoding="utf-8",
+        )
+    done = subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], capture_output=True, input=b"")
+    assert done.returncode == 0, done.stdout[-800:]
+    assert escape("λ ≤ 2⁻¹, Σé") == r"$\lambda$ $\le$ 2$^{-}$$^{1}$, $\Sigma$\'{e}"
+
+
+def opening(page):
+    text = Path(page).read_text(encoding="utf-8")
+    found = re.search(r'<h1>(.*?)</h1>\s*<p class="opening">(.*?)</p>', text)
+    assert not re.search(r'class="badge \w+">wins', text)
+    return html.unescape(found[1]), html.unescape(found[2])
+
+
+def test_a_page_opens_with_its_title_and_its_conclusion(cli):
+    cli("reproduce", "likely-strings", "path-measure-as-stated", "--quick")
+    assert opening("wmgames-results/reproduce.html") == (
+        "The paper's statements",
+        "1 of 2 statements held and 1 was clarified.",
+    )
+    cli("audit", "gumbel", "--game=undetectability", "--length=16", "--trials=40")
+    assert opening("wmgames-results/audit.html") == (
+        "Audit of gumbel",
+        "gumbel is broken on 1 of 1 question: noticed.",
+    )
+    cli("run", write_config(), "--out", "out")
+    cli("report", "out")
+    assert opening("out/report.html")[1].startswith("c found failures: probability 0.")
+
+
+def test_a_witness_of_undetectability_shows_watermarked_responses_that_repeat(cli):
+    cli("run", "reused-codeword", "--set=model.p=0.5", "--set=expect={at_least=0}", "--out=out")
+    witness = archive.witnesses(Store(Path("out")))["reused-codeword"]
+    assert witness["world"] == "watermarked"
+    assert "1 of 1 pairs are identical" in witness["evidence"]
+    assert "100% of their bits, where the model gives 50%" in witness["evidence"]
+    cli("report", "out")
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert "response 2:" in page and 'class="timeline"' not in page

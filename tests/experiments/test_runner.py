@@ -160,3 +160,10 @@ def test_the_demo_meets_every_prediction(cli):
         "by splitting",
     ):
         assert words in result.stdout
+    page = Path("wmgames-results/demo.html").read_text(encoding="utf-8")
+    for heading, cell in (
+        ("bits guessed", "64"),
+        ("where", "inside the gap"),
+        ("predicted", "0.5"),
+    ):
+        assert f'<td data-label="{heading}">{cell}</td>' in page and heading in result.stdout

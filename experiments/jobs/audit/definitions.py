@@ -65,10 +65,8 @@ def definitions(parts: Parts) -> Iterator[Definition]:
                 )
                 unfit[title(entrant.given)] = reason
             elif asked and "scheme" not in tables:
-                copies, unfit[title(entrant.given)] = (
-                    [],
-                    "it attacks a watermark, and there is none",
-                )
+                copies = []
+                unfit[title(entrant.given)] = "it attacks a watermark, and there is none"
             candidates += copies
             users += copies if entrant.is_users else []
         found = contest(tables, candidates, users)

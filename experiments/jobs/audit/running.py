@@ -15,7 +15,7 @@ from ...configs.registry import Resolver
 from ...configs.writing import save
 from ...errors import ConfigError
 from ...output.audit import Audit
-from ...output.figure import render
+from ...output.canvas import render
 from ...output.report import write_report
 from ...trials.runner import Runner
 from .definitions import Definition, choose_games, definitions, judge
@@ -70,11 +70,11 @@ def audit(
     for name, value, least in (("samples", samples, 2), ("length", length, 1)):
         if value is not None and (type(value) is not int or value < least):
             raise ConfigError(f"audit: {name} must be a whole number from {least}, not {value!r}")
+    if isinstance(adversaries, str):
+        adversaries = [adversaries]
     request = Request(
         model=_given(model),
-        adversaries=list(
-            map(_given, [adversaries] if isinstance(adversaries, str) else adversaries)
-        ),
+        adversaries=list(map(_given, adversaries)),
         games=choose_games([games] if isinstance(games, str) else games),
         overrides=overrides or {},
         length=length,
@@ -88,7 +88,8 @@ def audit(
     subjects: list[Subject] = []
     for given in map(_given, schemes):
         twins = sum(subject.title.partition(" #")[0] == title(given) for subject in subjects)
-        subjects.append(_prepare(given, title(given) + f" #{twins + 1}" * bool(twins), request))
+        name = f"{title(given)} #{twins + 1}" if twins else title(given)
+        subjects.append(_prepare(given, name, request))
     with contextlib.ExitStack() as stack:
         place = out or stack.enter_context(tempfile.TemporaryDirectory())  # scores need a store
         runner = stack.enter_context(

@@ -34,7 +34,7 @@ class Origin(NamedTuple):
         if not isinstance(self.source, Path):
             return self._commit()
         folder, gguf_file = self._place()
-        patterns = [*_SETTINGS, *(() if gguf_file else _WEIGHTS)]
+        patterns = list(_SETTINGS if gguf_file else _SETTINGS + _WEIGHTS)
         if self.trust_remote_code:
             patterns.append("*.py")
         files = {path for pattern in patterns for path in Path(folder).glob(pattern)}

@@ -1,0 +1,111 @@
+"""What all figures share: their style, their legends, their fonts and their files."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
+
+from ..records.labels import printable
+
+WIDE, NARROW = 5.6, 3.9
+"""Inches: for a paper, and for a page, whose text must be legible on a phone."""
+
+# Okabe and Ito's palette, without its yellow. Markers differ too, for print in grey.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osDPX^*h"
+STYLE: Any = {
+    "font.size": 9,
+    "text.parse_math": False,  # a user's $ is a dollar
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "wmgames",
+}
+
+_MOST_ENTRIES = 60
+_LETTERS_PER_INCH, _LINE, _BETWEEN = 14, 0.125, 0.06  # of a legend; the last two in inches
+
+
+class Canvas(Figure):
+    """A figure that shows itself in a notebook, with or without pyplot."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # `finish` has named them
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return render(self, "png"), {"width": round(self.get_figwidth() * 100)}
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """`height` is without the legend."""
+    return Canvas(figsize=(width, height), layout="constrained")
+
+
+def finish(figure: Figure, entries: Iterable[Line2D]) -> Figure:
+    """Add a legend in room of its own below the plot, and find a font for every character."""
+    lines = list(entries)
+    if (hidden := len(lines) - _MOST_ENTRIES + 1) > 1:
+        lines[-hidden:] = [Line2D([], [], ls="", label=f"and {hidden:,} more curves")]
+    room = int((figure.get_figwidth() - 0.3) * _LETTERS_PER_INCH)
+    labels = [textwrap.fill(short(str(line.get_label()), 160), room - 5) for line in lines]
+    columns = max(1, min(4, room // (max(map(len, labels), default=0) + 7)))
+    rows = -(-len(labels) // columns)
+    breaks = sum(label.count("\n") for label in labels)
+    figure.set_figheight(figure.get_figheight() + rows * (_LINE + _BETWEEN) + breaks * _LINE)
+    figure.legend(
+        lines, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
+    )
+    _find_fonts(figure)
+    return figure
+
+
+def _find_fonts(figure: Figure) -> None:
+    texts, own = figure.findobj(Text), font_manager.findfont(font_manager.FontProperties())
+    shown = {ord(letter) for text in texts for letter in text.get_text() if not letter.isspace()}
+    missing, families = shown - _characters(own), list[str]()
+    for font in sorted(font_manager.fontManager.ttflist, key=lambda font: font.name):
+        # Matplotlib's last resort has every character, as a box.
+        is_plain = font.style == "normal" and font.weight == 400 and "Last Resort" not in font.name
+        if missing and is_plain and missing & _characters(font.fname):
+            missing -= _characters(font.fname)
+            families.append(font.name)
+    for text in texts if families else ():
+        text.set_fontfamily([*text.get_fontfamily(), *families])
+    if missing:
+        letters = "".join(map(chr, sorted(missing)))
+        warnings.warn(
+            f'no font that matplotlib knows has "{letters:.20}", so a figure shows boxes in their '
+            "place. Install one, such as Noto Sans CJK, and delete matplotlib's font cache.",
+            stacklevel=2,
+        )
+
+
+@cache
+def _characters(file: str) -> frozenset[int]:
+    try:
+        return frozenset(font_manager.get_font(file).get_charmap())
+    except (OSError, RuntimeError):  # the cache of fonts is stale, or this one has no outlines
+        return frozenset()
+
+
+def short(text: str, width: int) -> str:
+    text = printable(text)
+    return text if len(text) <= width else f"{text[: width - 3]}..."
+
+
+def render(figure: Figure, form: str) -> bytes:
+    """The figure as "png", "svg" or "pdf", the same from run to run."""
+    file, undated = io.BytesIO(), {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+    figure.savefig(file, format=form, dpi=200, metadata=undated.get(form))
+    return file.getvalue()
