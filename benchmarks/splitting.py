@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import attrs
 import loky
+import numpy as np
 from scipy.stats import binom
 
 import adversaries as a
@@ -18,7 +19,7 @@ import schemes as s
 from experiments import Estimate, estimate
 from experiments.laws import ChanceAcceptance, GuessedBlock, NoisyCodeword, PlantedString
 
-BUDGET = 40_000
+BUDGET = 50_000
 
 
 @attrs.frozen(kw_only=True)
@@ -108,6 +109,18 @@ def _green(length: int, rate: float) -> Case:
     return Case(game, a.RandomGuess(), tails[tails <= rate].max())
 
 
+def _lucky_key(alphabet: int, length: int, rate: float) -> Case:
+    """With no context and few tokens, a key that makes many of them green helps every text."""
+    distinct = np.eye(1, length + 1)[0]  # the law of the number of distinct tokens
+    for _ in range(length):
+        repeats = distinct * np.arange(length + 1) / alphabet
+        distinct = repeats + np.roll(distinct - repeats, 1)
+    tails = [binom.sf(range(-1, count + 1), count, 0.25) for count in range(length + 1)]
+    truth = distinct @ [tail[tail <= rate].max() for tail in tails]
+    scheme = s.GreenList(context=0, false_positive_rate=rate)
+    return Case(_unaided(o.Uniform(alphabet), scheme, length), a.RandomGuess(), truth)
+
+
 CASES = {
     "block-time": _guess(64, 13, 1, "block", 1),
     "edge": _guess(64, 0, 1, "token", 20),
@@ -119,6 +132,7 @@ CASES = {
     "embedding-noise": _noise(100, 27),
     "green-list": _green(50, 1e-6),
     "planting": _plant(o.Instructed(o.Uniform(), 0.75), "0110" * 12, 48),
+    "a partly lucky key": _lucky_key(100, 60, 1e-6),
     "any of four blocks": _guess(48, 7, 4, "block", 1),
     "any place in a response": _plant(o.Uniform(), "0" * 24 + "1", 64),
     "two unlike doors, one margin": _doors((20, 0), (100, 26)),
@@ -126,9 +140,9 @@ CASES = {
 }
 
 
-def measure(name: str, seed: int, budget: int = BUDGET) -> Estimate:
+def measure(name: str, seed: int) -> Estimate:
     game, adversary, _ = CASES[name]
-    return estimate(game, adversary, trials=budget, seed=seed, rare=True)
+    return estimate(game, adversary, trials=BUDGET, seed=seed, rare=True)
 
 
 def summary(name: str, runs: list[tuple[Estimate, float]]) -> str:
@@ -136,9 +150,10 @@ def summary(name: str, runs: list[tuple[Estimate, float]]) -> str:
     covered = sum(point.low <= truth <= point.high for point, truth in runs)
     covered_split = sum(point.low <= truth <= point.high for point, truth in split)
     ratio = statistics.fmean(statistics.fmean(p.splitting.runs) / truth for p, truth in runs)
-    width = statistics.median(point.high / point.low for point, _ in split)
+    widths = [point.high / point.low for point, _ in split]
+    width = f"{statistics.median(widths):.1f}" if widths else ""
     cells = [name, f"{covered} of {len(runs)}", f"{covered_split} of {len(split)}"]
-    return f"| {' | '.join(cells)} | {width:.1f} | {ratio:.2f} |"
+    return f"| {' | '.join(cells)} | {width} | {ratio:.2f} |"
 
 
 if __name__ == "__main__":

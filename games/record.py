@@ -47,6 +47,7 @@ class Record:
 
     def restart(self, number: int) -> None:
         self.number, self.rounds, self.claim, self.notes = number, 0, None, None
+        self.providers = ()
 
     def note(self, **numbers: float) -> None:
         self.notes = (self.notes or {}) | numbers

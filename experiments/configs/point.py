@@ -118,7 +118,7 @@ def _why_not_rare(game: Game, adversary: Adversary, budget: int, stop: Stop) -> 
     if stop != Stop():
         return "cannot be given with a [stop] table, as the budget is shared out in advance"
     if budget < LEAST_BUDGET:
-        return f"needs trials = {LEAST_BUDGET:,} or more as its budget; 100,000 suit about 2^-40"
+        return f"needs trials = {LEAST_BUDGET:,} or more as its budget; 200,000 suit about 2^-40"
     return None
 
 

@@ -8,12 +8,14 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..records.results import Estimate
-from ..records.splitting import Pilot, Run, Splitting
+from ..records.splitting import Ladder, Pilot, Run, Splitting
 from .intervals import Interval
 from .verdicts import is_open_ended, verdict
 
 
-def with_splitting(plain: Estimate, pilot: Pilot | None, runs: Sequence[Run]) -> Estimate:
+def with_splitting(
+    plain: Estimate, pilot: Pilot | None, runs: Sequence[Run], *, failed: bool = False
+) -> Estimate:
     """In any doubt, the estimate and the exact interval of the plain trials stand."""
     values, ladders = [run.estimate for run in runs], pilot.ladders if pilot else []
     splitting = Splitting(
@@ -22,14 +24,15 @@ def with_splitting(plain: Estimate, pilot: Pilot | None, runs: Sequence[Run]) ->
         plain_high=plain.high,
         runs=values,
         fallback=pilot.fallback if pilot else None,
-        depth=max((ladder.depth for ladder in ladders if ladder.ended != "flat"), default=1.0),
-        not_found=[ladder.kind for ladder in ladders if ladder.kind and ladder.ended == "flat"],
+        won=bool(pilot and pilot.win),
+        depth=_depth(ladders),
+        not_found=[ladder.kind for ladder in ladders if ladder.kind and ladder.ended != "won"],
     )
     point = attrs.evolve(plain, interval="splitting", splitting=splitting)
-    if pilot and pilot.win:
+    if splitting.won:
         point = attrs.evolve(point, untested=None)
     if plain.ended != "trials" or pilot is None or len(runs) < pilot.runs:
-        ended = "error" if plain.ended == "error" else "unfinished"
+        ended = "error" if failed or plain.ended == "error" else "unfinished"
         unfinished = attrs.evolve(splitting, fallback="unfinished")
         return _in_doubt(attrs.evolve(point, ended=ended), unfinished)
     if pilot.fallback:
@@ -48,21 +51,38 @@ def with_splitting(plain: Estimate, pilot: Pilot | None, runs: Sequence[Run]) ->
     )
 
 
+def _depth(ladders: Sequence[Ladder]) -> float:
+    stuck = [ladder for ladder in ladders if ladder.ended in ("stalled", "budget")]
+    reached = stuck or [ladder for ladder in ladders if ladder.ended == "won"]
+    return max((ladder.depth for ladder in reached), default=1.0)
+
+
 def _in_doubt(point: Estimate, splitting: Splitting) -> Estimate:
-    """A mere bound agrees with any tiny value, so it does not meet one."""
-    is_unmeasured = not point.low and is_open_ended(point.expect) and point.expect["equals"] > 0
-    is_unfinished = splitting.fallback == "unfinished" and is_open_ended(point.expect)
-    if point.verdict == "met" and (is_unmeasured or is_unfinished):
-        point = attrs.evolve(point, verdict="inconclusive")
-    return attrs.evolve(point, splitting=splitting)
+    judged, expect = point.verdict, point.expect
+    if splitting.won and 0 in (expect.get("equals"), expect.get("at_most")):
+        judged = "refuted"
+    elif judged == "met" and point.ended == "error":
+        judged = "inconclusive"
+    elif judged == "met" and is_open_ended(expect):
+        is_unmeasured = not point.low and expect["equals"] > 0  # a bound fits any tiny value
+        if is_unmeasured or point.ended == "unfinished":
+            judged = "inconclusive"
+    return attrs.evolve(point, splitting=splitting, verdict=judged)
 
 
 def is_uneven(values: Sequence[float]) -> bool:
-    """Whether a few runs carry the mean: it rests on fewer than a third of them, or than ten."""
+    """Whether a few runs carry the mean, or would if there were more.
+
+    The first is so if it rests on fewer than a third of them, or than ten. The second shows in
+    their logarithms: n runs do not find the mean of a log-normal law whose variance nears log n.
+    """
     if not max(values):
         return True
-    shares = np.array(values) / math.fsum(values)
-    return bool(1 / (shares**2).sum() < min(len(values) / 3, 10))
+    count = len(values)
+    relative = np.array(values) / math.fsum(values) * count
+    carriers = count / (relative**2).mean()
+    variance = np.log(np.maximum(relative, 1e-3)).var(ddof=1)
+    return bool(carriers < min(count / 3, 10) or variance > 0.8 * math.log(count))
 
 
 def approximate_interval(values: Sequence[float], confidence: float) -> Interval:

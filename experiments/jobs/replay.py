@@ -8,13 +8,14 @@ from collections.abc import Iterator, Sequence
 import attrs
 
 from ..configs.config import Experiment
+from ..configs.point import Point
 from ..configs.sources import activate
 from ..errors import ConfigError, TrialError
 from ..records.labels import label, show
 from ..records.plan import Stop
 from ..trials.runner import Runner
 from ..trials.story import retell
-from ..trials.taping import Taped
+from ..trials.taping import PlayFailed, Taped
 
 
 def first_win(
@@ -23,7 +24,7 @@ def first_win(
     """The first of these points that has a win or an error, with that trial's number or tapes."""
     for index in indexes:
         point = experiment.points[index]
-        if point.plan.rare and (taped := runner.rare_win(experiment, point)):
+        if point.plan.rare and (taped := _rare_play(experiment, point, runner)):
             return index, taped
         search = attrs.evolve(point, plan=attrs.evolve(point.plan, stop=Stop(wins=1)))
         try:
@@ -34,6 +35,16 @@ def first_win(
         if wins:
             return index, wins[0]
     return None
+
+
+def _rare_play(experiment: Experiment, point: Point, runner: Runner) -> Taped | None:
+    try:
+        return runner.rare_win(experiment, point)
+    except PlayFailed as error:
+        taped = None if error.tapes is None else Taped(error.tapes, point.plan.trials)
+        if taped is None or retell(point.match, taped).error is None:
+            raise  # a fault in the margin, or a hang, has no story to tell
+        return taped
 
 
 def choose_points(experiment: Experiment, index: int | None, *, just_one: bool) -> Sequence[int]:

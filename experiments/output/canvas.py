@@ -1,9 +1,10 @@
 """What all figures share: their style, their legends, their fonts and their files."""
 
+import contextlib
 import io
 import textwrap
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -15,7 +16,7 @@ from matplotlib.text import Text
 
 from ..records.labels import printable
 
-WIDE, NARROW = 5.6, 3.9
+WIDE, NARROW = 5.6, 3.7
 """Inches: for a paper, and for a page, whose text must be legible on a phone."""
 
 # Okabe and Ito's palette, without its yellow. Markers differ too, for print in grey.
@@ -32,15 +33,14 @@ STYLE: Any = {
 }
 
 _MOST_ENTRIES = 60
-_LETTERS_PER_INCH, _LINE, _BETWEEN = 14, 0.125, 0.06  # of a legend; the last two in inches
+_LETTERS_PER_INCH = 14  # in a legend
 
 
 class Canvas(Figure):
     """A figure that shows itself in a notebook, with or without pyplot."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with matplotlib.rc_context(STYLE), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")  # `finish` has named them
+        with matplotlib.rc_context(STYLE), _quietly():
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
@@ -60,14 +60,22 @@ def finish(figure: Figure, entries: Iterable[Line2D]) -> Figure:
     room = int((figure.get_figwidth() - 0.3) * _LETTERS_PER_INCH)
     labels = [textwrap.fill(short(str(line.get_label()), 160), room - 5) for line in lines]
     columns = max(1, min(4, room // (max(map(len, labels), default=0) + 7)))
-    rows = -(-len(labels) // columns)
-    breaks = sum(label.count("\n") for label in labels)
-    figure.set_figheight(figure.get_figheight() + rows * (_LINE + _BETWEEN) + breaks * _LINE)
-    figure.legend(
+    legend = figure.legend(
         lines, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
     )
     _find_fonts(figure)
+    with _quietly():
+        height = legend.get_window_extent().height / figure.dpi
+    figure.set_figheight(figure.get_figheight() + height)
     return figure
+
+
+@contextlib.contextmanager
+def _quietly() -> Iterator[None]:
+    """Matplotlib warns of each missing character in each pass, and `_find_fonts` once of all."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
 
 
 def _find_fonts(figure: Figure) -> None:

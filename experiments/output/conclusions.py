@@ -34,11 +34,13 @@ def verdict(result: Result) -> tuple[str, str]:
             if untested := sum(point.untested is not None for point in points):
                 detail += f"; at {untested}, no trial could have been won"
             return word, detail
-    best = max(points, key=lambda point: (point.low, not point.untested, point.high))
+    best = max(
+        points, key=lambda point: (point.low, point.shows_wins, not point.untested, point.high)
+    )
     if best.untested:
         return "untested", best.untested
     detail = f"{best.quantity} {table.measured(best)} {table.interval(best)}"
-    if not best.low:
+    if not best.shows_wins:
         return table.finding(best), detail
     return "failures found", f"{detail}, at {label(best.parameters)}" if best.parameters else detail
 

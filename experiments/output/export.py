@@ -22,7 +22,7 @@ _DATE_OR_TRUTH = re.compile(
 )
 # Programs may count the columns, so these come after all others.
 _LAST = ("submitted", "attributed", "accepted", "untested")
-_OF_SPLITTING = ("plays", "plain_low", "plain_high", "fallback")
+_OF_SPLITTING = ("plays", "plain_low", "plain_high", "fallback", "not_found")
 
 
 def export(results: Sequence[Result], form: str) -> str:

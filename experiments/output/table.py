@@ -49,7 +49,7 @@ def is_bound(point: Estimate) -> bool:
 
 def finding(point: Estimate) -> str:
     """What a point shows, in a few words."""
-    if point.low:
+    if point.shows_wins:
         return "wins"
     if point.quantity == "probability":
         return "untested" if point.untested else "no win"
@@ -205,7 +205,7 @@ def notes(result: Result) -> list[str]:
         where = f" at {count} of the {len(points)} points" if len(points) > 1 else ""
         found.append(f"No trial could have been won{where}: {why}")
     found += splitting.notes(points)
-    if any(is_bound(point) and not point.untested for point in points):
+    if any(is_bound(point) and not (point.untested or point.shows_wins) for point in points):
         found.append("No wins gives an upper bound against this adversary; another may do better.")
     if any(point.interval == "confidence-sequence" for point in points):
         which = "all" if len({p.interval for p in points}) == 1 else "points that could stop early"

@@ -61,6 +61,11 @@ class Estimate:
         return self.splitting.plays if self.splitting else self.trials
 
     @property
+    def shows_wins(self) -> bool:
+        """Whether the adversary surely can win, or in a guessing game has an advantage."""
+        return self.low > 0 or bool(self.splitting and self.splitting.won)
+
+    @property
     def is_approximate(self) -> bool:
         """Whether the interval comes from splitting, and so is not exact."""
         return self.splitting is not None and self.splitting.fallback is None

@@ -12,7 +12,8 @@ WON: Gap = (0, 0.0)
 Fallback = Literal["common", "stalled", "budget", "uneven", "overruled"]
 
 
-class Level(NamedTuple):
+@attrs.frozen
+class Level:
     """The plays that are closer than `gap`, and the share `tie` of those that are just as close.
 
     `rate` is the share of a tape that one move redraws among these plays.
@@ -27,13 +28,13 @@ class Level(NamedTuple):
 class Ladder:
     """The levels that lead to one `kind` of win, or with None to any.
 
-    It `ended` with "won", or else because its margin never changed ("flat"), stopped changing
-    ("stalled"), or ran out of "budget". `depth` is the rough chance of getting as far as it did.
+    It `ended` with "won"; or "shut", if one thing barred every play alike; or else "stalled", or
+    out of "budget". `depth` is the rough chance of getting as far as it did.
     """
 
     kind: str | None
     levels: list[Level]
-    ended: Literal["won", "flat", "stalled", "budget"]
+    ended: Literal["won", "shut", "stalled", "budget"]
     depth: float
 
 
@@ -57,7 +58,7 @@ class Pilot:
     def from_plain(cls, body: dict[str, Any]) -> "Pilot":
         ladders = []
         for ladder in body["ladders"]:
-            levels = [Level(tuple(gap), tie, rate) for gap, tie, rate in ladder["levels"]]
+            levels = [Level(tuple(x["gap"]), x["tie"], x["rate"]) for x in ladder["levels"]]
             ladders.append(Ladder(**{**ladder, "levels": levels}))
         return cls(**{**body, "ladders": ladders})
 
@@ -75,8 +76,9 @@ class Splitting:
 
     `plays` counts the plain trials too, whose exact interval is `plain_low` to `plain_high`. `runs`
     has each run's own estimate. If the point shows the plain trials' estimate in place of theirs,
-    `fallback` says why. `depth` is the rough chance of getting as close as the pilot did, and
-    `not_found` has the kinds of win that no margin led to, which the estimate leaves out.
+    `fallback` says why. `won` is whether the pilot saw a win. `not_found` has the kinds of win
+    that it did not reach, and `depth` the rough chance of getting as close to those as it did; or
+    if there are none, to a win.
     """
 
     plays: int
@@ -84,5 +86,6 @@ class Splitting:
     plain_high: float
     runs: list[float]
     fallback: Fallback | Literal["unfinished"] | None
+    won: bool
     depth: float
     not_found: list[str]

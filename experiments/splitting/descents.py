@@ -3,18 +3,21 @@
 Each is a generator that yields orders and is sent their steps, so any worker can take any step.
 """
 
+import math
 from collections.abc import Generator, Sequence
 from functools import partial
 from typing import Literal, TypeVar
 
-from ..records.splitting import WON, Ladder, Level, Pilot, Run
+import attrs
+
+from ..records.splitting import WON, Gap, Ladder, Level, Pilot, Run
 from .step import CHAIN, Order, Play, Step
 
 T = TypeVar("T")
 Descent = Generator[Order, Step, T]
 
 LEAST_BUDGET = 1000
-_RUNS, _LEAST_SIZE, _MOST_SIZE = 12, 2 * CHAIN, 256 * CHAIN
+_RUNS, _LEAST_SIZE, _MOST_SIZE = 12, 32, 4096  # sizes are multiples of CHAIN
 _PATIENCE = 8  # levels in a row with the same margin
 _COMMON = 100  # wins that plain trials would find, with which their exact interval is as good
 
@@ -26,7 +29,7 @@ def plain_share(budget: int) -> int:
 
 def pilot(kinds: Sequence[str | None], budget: int, spent: int) -> Descent[Pilot]:
     """It has a quarter of the budget. `spent` plays were made before it."""
-    size = min(max(budget // 500 // CHAIN, 8) * CHAIN, _MOST_SIZE)
+    size = min(max(budget // 500 // CHAIN * CHAIN, 4 * _LEAST_SIZE), _MOST_SIZE)
     ladders, win = [], None
     for number, kind in enumerate(kinds):
         allowed = (budget // 4 - spent) // (len(kinds) - number)
@@ -39,7 +42,7 @@ def pilot(kinds: Sequence[str | None], budget: int, spent: int) -> Descent[Pilot
     endings = {ladder.ended for ladder in ladders}
     if sum(ladder.depth for ladder in ladders if ladder.ended == "won") * budget >= _COMMON:
         return found(plain=budget - spent, fallback="common")
-    if "stalled" in endings or endings == {"flat"}:
+    if "stalled" in endings or endings == {"shut"}:
         return found(plain=budget - spent, fallback="stalled")
     steps = sum(len(ladder.levels) for ladder in ladders if ladder.ended == "won")
     left = budget - spent - plain_share(budget)
@@ -55,7 +58,7 @@ def _ladder(
     """The ladder, the plays that it took, and a win if it saw one."""
     levels, starts, win = list[Level](), list[Play](), None
     chance, depth, plays, is_flat = 1.0, 1.0, 0, True
-    ended: Literal["won", "flat", "stalled", "budget"] = "budget"
+    ended: Literal["won", "shut", "stalled", "budget"] = "budget"
     while plays + size <= allowed:
         level = levels[-1] if levels else None
         step = yield Order(kind, level, starts, None, size, seed=(0, number, len(levels)))
@@ -63,7 +66,7 @@ def _ladder(
         if step.closest.gap == WON:
             win = step.closest
         if level:
-            levels[-1] = level._replace(rate=step.rate)
+            levels[-1] = attrs.evolve(level, rate=step.rate)
         if not step.is_flat:
             depth, is_flat = chance, False
         levels.append(step.goal)
@@ -71,9 +74,15 @@ def _ladder(
             ended, depth = "won", chance
             break
         if len(levels) > _PATIENCE and levels[-1 - _PATIENCE].gap == step.goal.gap:
-            ended = "flat" if is_flat else "stalled"
+            ended = "shut" if is_flat and _is_shut(step.goal.gap) else "stalled"
             break
     return Ladder(kind=kind, levels=levels, ended=ended, depth=depth), plays, win
+
+
+def _is_shut(gap: Gap) -> bool:
+    """Whether no such win is in sight, or an earlier condition than the last one bars it."""
+    conditions_left, distance = gap
+    return conditions_left > 1 or distance == math.inf
 
 
 def run(plan: Pilot, index: int) -> Descent[Run]:

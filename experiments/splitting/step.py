@@ -18,10 +18,10 @@ from oracles.strings import Floats, Generator
 
 from ..records.splitting import WON, Gap, Level
 
-CHAIN = 16
+CHAIN = 8
 """The moves that are made from each play that is kept."""
 
-_KEPT, _ACCEPTED = 0.25, 0.35  # the shares that a pilot aims for, of plays and of moves
+_KEPT, _ACCEPTED = 0.25, 0.4  # the shares that a pilot aims for, of plays and of moves
 
 
 class Play(NamedTuple):
@@ -109,7 +109,7 @@ def _spread(
                 play, accepted = moved, accepted + 1
             found.append(play)
         if order.goal is None:
-            rate = min(1.0, rate * math.exp(accepted / CHAIN - _ACCEPTED))
+            rate = min(1.0, rate * math.exp((accepted / CHAIN - _ACCEPTED) / 2))
     return found, rate, plays
 
 

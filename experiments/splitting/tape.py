@@ -15,7 +15,7 @@ _CHECKER = np.random.default_rng(0)  # its numbers are never used, only its shap
 
 
 class Tape(Generator):
-    """`random` and `integers` take one cell for each number. Any other call takes one as its seed.
+    """`random` and `integers` take one cell for each number. Any other call is seeded by one cell.
 
     Code that gets hold of the bit generator, or copies this, may read from it unseen. So one more
     cell then seeds it, and for the rest of the play this is an ordinary generator.
@@ -84,6 +84,10 @@ class Tape(Generator):
         return self._ordinary().bit_generator
 
     _bit_generator = bit_generator
+
+    def bytes(self, length: Any) -> Any:
+        self._seed()  # NumPy's own would call `integers`, and spread a key over many cells
+        return Generator(self._stream.source).bytes(length)
 
     def spawn(self, n_children: int) -> list[Generator]:
         self._seed()

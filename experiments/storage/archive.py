@@ -83,7 +83,8 @@ def _split(store: Store, key: str, plan: Plan) -> Estimate:
     pilot = descents.pilot()
     trials = pilot.plain if pilot else plain_share(plan.trials)
     plain = _counted(store, key, attrs.evolve(plan, trials=trials))
-    return with_splitting(plain, pilot, list(descents.runs(pilot).values()) if pilot else [])
+    runs = list(descents.runs(pilot).values()) if pilot else []
+    return with_splitting(plain, pilot, runs, failed=descents.has_failed())
 
 
 def witnesses(store: Store) -> dict[str, dict[str, Any]]:

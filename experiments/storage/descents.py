@@ -23,6 +23,13 @@ class StoredDescents:
         if self._store:
             self._store.put("pilot", self.name, attrs.asdict(pilot))
 
+    def has_failed(self) -> bool:
+        return bool(self._store and self._store.newest("ending", f"{self.name} splitting"))
+
+    def put_failure(self) -> None:
+        if self._store:
+            self._store.put("ending", f"{self.name} splitting", "error")
+
     def runs(self, pilot: Pilot) -> dict[int, Run]:
         """Those that have ended, by their numbers."""
         found = {}

@@ -42,6 +42,14 @@ class Descending:
             self._kinds = found
         return self._kinds
 
+    def descend(self, bar: "tqdm[Any]") -> tuple[Pilot, list[Run]]:
+        try:
+            pilot = self.pilot(bar)
+            return pilot, self._runs(pilot, bar)
+        except PlayFailed:
+            self._stored.put_failure()
+            raise
+
     def pilot(self, bar: "tqdm[Any]") -> Pilot:
         if self._pilot is None:
             descent = descents.pilot(self.kinds(), self._budget, PROBES)
@@ -51,7 +59,7 @@ class Descending:
             bar.update(self._pilot.plays)
         return self._pilot
 
-    def runs(self, pilot: Pilot, bar: "tqdm[Any]") -> list[Run]:
+    def _runs(self, pilot: Pilot, bar: "tqdm[Any]") -> list[Run]:
         done = self._stored.runs(pilot)
         bar.update(sum(run.plays for run in done.values()))
         missing = {i: descents.run(pilot, i) for i in range(pilot.runs) if i not in done}

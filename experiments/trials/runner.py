@@ -33,7 +33,7 @@ from .cluster import Cluster
 from .descending import Descending
 from .pools import InProcess, Pool, Processes, WorkerLost
 from .schedule import play_in_order
-from .taping import PlayFailed, Taped, Tapes
+from .taping import PlayFailed, Taped
 from .watchdog import Abandoned
 from .witness import describe_win
 
@@ -96,7 +96,7 @@ class Runner:
                 else:
                     estimates.append(self._play(experiment, point, bar))
                 bar.total = (bar.total or 0) - point.plan.trials + estimates[-1].plays
-        won = (i for i, estimate in enumerate(estimates) if estimate.low > 0)
+        won = (i for i, estimate in enumerate(estimates) if estimate.shows_wins)
         if witness and (index := next(won, None)) is not None:
             self.keep_witness(experiment, index, estimates[index])
         heading = attrs.asdict(experiment.heading)
@@ -108,7 +108,7 @@ class Runner:
         """Play a point's first win once more, and store its story for the report."""
         point = experiment.points[index]
         booking = self._book(experiment, point)
-        if not self.store or not estimate.low:
+        if not self.store or not estimate.shows_wins:
             return None
         name, wins = booking.key, list[int | Taped](estimate.first_wins)
         if not wins:  # too rare for any plain trial
@@ -152,14 +152,10 @@ class Runner:
             return self._play(experiment, point, bar)
 
     def rare_win(self, experiment: Experiment, point: Point) -> Taped | None:
-        """The win that a point's pilot leads to, or else the play in which that fails."""
+        """The win that a point's pilot leads to. Raises `PlayFailed` if it fails on the way."""
         descending, budget = self._descending(experiment, point), point.plan.trials
         with progress_bar(experiment.heading.name, budget, shown=self._progress) as bar:
-            try:
-                tapes: Tapes | None = descending.pilot(bar).win
-            except PlayFailed as error:
-                if (tapes := error.tapes) is None:
-                    raise
+            tapes = descending.pilot(bar).win
         return None if tapes is None else Taped(tapes, budget)
 
     def _descending(self, experiment: Experiment, point: Point) -> Descending:
@@ -182,8 +178,7 @@ class Runner:
         plain = Tally(attrs.evolve(point.plan, trials=plain_share(point.plan.trials)))
         self._count(experiment, point, plain, bar)
         try:
-            pilot = descending.pilot(bar)
-            runs = descending.runs(pilot, bar)
+            pilot, runs = descending.descend(bar)
         except PlayFailed as error:
             failure = f"{experiment.origin}: a play of splitting{_where(point)} failed\n{error}"
             raise TrialError(failure, None) from None

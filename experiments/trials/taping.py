@@ -55,6 +55,7 @@ class Deck:
     def __init__(self, budget: int) -> None:
         self._budget, self.tapes = budget, (Tape("challenger"), Tape("adversary"))
         self.record = Record()
+        self.record.wants = ("score",)
         self._trial = Trial(*self.tapes, record=self.record)
 
     def trial(self, cells: Floats, split: int, fresh: Generator) -> Trial:
@@ -82,7 +83,6 @@ class _Player:
     def __init__(self, match: Match, budget: int, progress: Progress) -> None:
         self._match, self._progress = match, progress
         self.deck = Deck(budget)
-        self.deck.record.wants = ("score",)
 
     def outcome(self, cells: Floats, split: int, fresh: Generator) -> Outcome:
         self._progress.clock = (self._progress.clock[0] + 1, 0.0, time.monotonic(), 1.0)

@@ -127,6 +127,6 @@ def test_cohorts_and_paired_points_give_the_same_counts(cluster, folder):
 
 
 def test_splitting_gives_the_same_result(cluster):
-    options = {"trials": 10_000, "rare": True, "overrides": {"adversary.lead": 16}}
+    options = {"trials": 10_000, "rare": True, "overrides": {"adversary.lead": 10}}
     result = run("edge-one-bit", **options, scheduler=cluster[0])
     assert result.points[0].is_approximate and result == run("edge-one-bit", **options)

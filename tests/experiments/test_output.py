@@ -10,7 +10,9 @@ import subprocess
 import warnings
 from pathlib import Path
 
+import matplotlib
 import pytest
+from matplotlib.font_manager import fontManager
 
 from experiments import run
 from experiments.output import canvas
@@ -257,11 +259,13 @@ def test_a_legend_of_40_curves_leaves_the_plot_its_room(folder, width, prompt):
     assert 0 <= legend.x0 < legend.x1 <= figure.bbox.width and legend.y0 >= 0
 
 
-def test_a_missing_character_gets_another_font_or_a_warning(folder):
-    bundled_elsewhere, in_no_font = "\u2a00\u23b0", "\U0010fffd"
+def test_a_missing_character_gets_another_font_or_a_warning(folder, monkeypatch):
+    bundled_elsewhere, in_no_font = "\u2a00\u23b0", "\u6c34"
     with warnings.catch_warnings(action="error"):
         figure = run(write_config(), trials=1, overrides={"name": bundled_elsewhere}).figure()
         figure.draw_without_rendering()
+    own = [f for f in fontManager.ttflist if f.fname.startswith(matplotlib.get_data_path())]
+    monkeypatch.setattr(fontManager, "ttflist", own)
     with pytest.warns(UserWarning, match="no font that matplotlib knows"):
         run(write_config(), trials=1, overrides={"name": in_no_font}).figure()
 
@@ -269,7 +273,7 @@ def test_a_missing_character_gets_another_font_or_a_warning(folder):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_latex_compiles_whatever_the_characters(folder):
     blocks = [(0xA0, 0x180), (0x391, 0x3D6), (0x2010, 0x20A0), (0x2190, 0x22C0), (0x6C34, 0x6C35)]
-    name = NASTY + "".join(chr(code) for block in blocks for code in range(*block))
+    name = NASTY + "".join(filter(str.isprintable, (chr(c) for b in blocks for c in range(*b))))
     result = run(write_config(), trials=1, overrides={"name": name})
     with pytest.warns(UserWarning, match="written as their codes"):
         Path("t.tex").write_text(

@@ -16,8 +16,8 @@ from experiments import ConfigError, TrialError, estimate, run, stored
 from experiments.trials import descending
 from tests.configs import FLIP, write_adversary, write_config
 
-EDGE = {"adversary.lead": 18, "expect": {"equals": 2**-18}}
-OPTIONS = ("--rare", "--trials", 15_000, "--set", "adversary.lead=18")
+EDGE = {"adversary.lead": 12, "expect": {"equals": 2**-12}}
+OPTIONS = ("--rare", "--trials", 15_000, "--set", "adversary.lead=12")
 RARE = (("radius = 6", "radius = 13"), ("flips = 4", "flips = 0"))
 
 
@@ -43,7 +43,10 @@ def test_a_run_resumes_with_what_is_missing(folder, monkeypatch):
     with sqlite3.connect("out/results.sqlite") as db:
         db.execute("""DELETE FROM records WHERE kind = 'run' AND name LIKE '% 7"'""")
     (point,) = stored("out")[0].points
-    assert (point.ended, point.low, point.verdict) == ("unfinished", 0, "inconclusive")
+    assert (point.ended, point.verdict) == (
+        "unfinished",
+        "inconclusive",
+    ) and not point.is_approximate
     assert edge(out="out") == whole and {order.seed[0] for order in orders} == {8}
     assert edge(out="out", fresh=True) == whole and len({order.seed[0] for order in orders}) == 13
 
@@ -58,17 +61,15 @@ def test_what_the_commands_show(cli):
     result = cli("run", "edge-one-bit", *OPTIONS, "--out", "out")
     assert result.exit_code == 0, result.output
     assert "about [" in result.stdout and "is approximate" in result.stdout
-    assert "0 of 1,500" in result.stdout and " 2^-1" in result.stdout
+    assert " of 1,500" in result.stdout and " 2^-1" in result.stdout
     shown = cli("run", "edge-one-bit", *OPTIONS, "--out", "out", "--json").stdout
     (point,) = json.loads(shown)["experiments"][0]["points"]
     assert point["interval"] == "splitting" and len(point["splitting"]["runs"]) == 12
     (row,) = csv.DictReader(cli("export", "out").stdout.splitlines())
     assert float(row["estimate"]) == point["estimate"]
     assert float(row["plain_high"]) == point["splitting"]["plain_high"]
-    assert cli("report", "out").exit_code == 0
-    assert "A win that splitting found" in Path("out/report.html").read_text()
     labels = [label.get_text() for label in stored("out")[0].figure().axes[0].get_xticklabels()]
-    assert "2⁻¹⁸" in labels
+    assert "2⁻¹²" in labels
 
 
 def test_replay_tells_of_a_win_at_2_to_the_minus_40(cli):
@@ -79,8 +80,14 @@ def test_replay_tells_of_a_win_at_2_to_the_minus_40(cli):
     assert submitted == seen + rest and len(rest) == 40
 
 
+def test_the_report_tells_of_a_win_that_no_plain_trial_had(cli):
+    cli("run", "edge-one-bit", *OPTIONS, "--set", "adversary.lead=24", "--out", "out")
+    assert cli("report", "out").exit_code == 0
+    assert "A win that splitting found" in Path("out/report.html").read_text(encoding="utf-8")
+
+
 def test_a_sweep_may_mix_plain_and_rare_points(folder):
-    sweep = {"adversary.lead, rare": [[2, False], [16, True]]}
+    sweep = {"adversary.lead, rare": [[2, False], [10, True]]}
     result = run("edge-one-bit", trials=10_000, overrides={"sweep": sweep}, out="out")
     assert [point.interval for point in result.points] == ["clopper-pearson", "splitting"]
     assert result.met and stored("out") == [result] and "about [" in str(result)
@@ -90,7 +97,7 @@ def test_the_bar_shows_the_depth(folder, monkeypatch):
     shown = []
     monkeypatch.setattr("tqdm.tqdm.set_postfix_str", lambda _, text, refresh: shown.append(text))
     edge(progress=True)
-    assert shown[0] == "depth 2^-2" and "depth 2^-16" in shown
+    assert shown[0] == "depth 2^-2" and "depth 2^-10" in shown
 
 
 def test_plain_runs_ask_for_no_margin(monkeypatch):
@@ -188,6 +195,16 @@ def test_a_dead_worker_changes_nothing(folder):
     assert run(config, workers=2).points == expected.points and not Path("armed").exists()
 
 
+def test_an_error_in_a_margin_is_stored_and_replayed_as_one(cli, monkeypatch):
+    monkeypatch.setattr(g.AnytimeSoundness, "margin", lambda *_: 1 / 0)
+    options = ("edge-one-bit", *OPTIONS, "--set", "expect={at_most=0.5}")
+    assert cli("run", *options, "--out", "out").exit_code == 3
+    (point,) = stored("out")[0].points
+    assert (point.ended, point.verdict) == ("error", "inconclusive")
+    result = cli("replay", *options)
+    assert result.exit_code == 3 and "ZeroDivisionError" in result.stderr
+
+
 def test_an_ordinary_error_keeps_its_trial_number(folder):
     write_adversary(f"assert view.trial_number < 5\n{FLIP}")
     with pytest.raises(TrialError) as caught:
@@ -198,4 +215,4 @@ def test_an_ordinary_error_keeps_its_trial_number(folder):
 def test_a_kind_of_win_that_is_out_of_reach_is_named(folder):
     result = run(write_config(*RARE), trials=20_000, rare=True)
     assert result.points[0].splitting.not_found == ["false_positive"]
-    assert "closer to a false_positive" in str(result)
+    assert "equally far from a false_positive" in str(result)

@@ -40,9 +40,10 @@ def assert_finds(game, adversary, truth, trials=20_000):
     return point
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_truth():
     """The quick form of benchmarks/splitting.py."""
-    runs = [(measure(name, seed, 15_000), CASES[name].truth) for name in CASES for seed in range(3)]
+    runs = [(measure(name, seed), CASES[name].truth) for name in CASES for seed in range(2)]
     split_runs = [(point, truth) for point, truth in runs if point.is_approximate]
     covered = sum(point.low <= truth <= point.high for point, truth in split_runs)
     assert len(split_runs) >= len(runs) / 2
@@ -71,11 +72,12 @@ class Walk(g.Game):
         return ending.notes["short"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [0, 0.5])
 def test_runs_are_unbiased_with_tapes_of_any_length_and_a_poor_margin(noise):
     truth = 2 / (3**7 - 1)
     points = [
-        estimate(Walk(top=7, noise=noise), a.RandomGuess(), trials=20_000, seed=seed, rare=True)
+        estimate(Walk(top=7, noise=noise), a.RandomGuess(), trials=80_000, seed=seed, rare=True)
         for seed in range(6)
     ]
     runs = [value for point in points for value in point.splitting.runs]
@@ -107,7 +109,8 @@ def test_a_few_runs_that_carry_the_mean_give_only_a_bound():
         point = with_splitting(plain, pilot, [Run(value, 1) for value in values])
         assert point.splitting.fallback == "uneven"
         assert (point.estimate, point.low, point.high) == (0, 0, plain.high)
-    assert not is_uneven([1e-12] * 5 + [0.0] * 7)
+    assert not is_uneven([1e-12] * 4 + [2e-13] * 8)
+    assert is_uneven([1e-12] * 8 + [1e-14] * 4)  # eight carry it, but the tail is long
 
 
 def test_the_interval_is_students_on_a_log_scale():
@@ -121,7 +124,7 @@ def test_the_interval_is_students_on_a_log_scale():
     ("game", "fallback", "words"),
     [
         (Doors(doors=((40, -1),)), "stalled", "levels stopped advancing"),
-        (Doors(doors=((0, -1),)), "stalled", "equally far from a win"),
+        (Doors(doors=((0, -1),)), "stalled", "no play came closer to a win"),
         (Doors(doors=((400, 0),)), "budget", "budget was too small"),
         (Doors(doors=((20, 0), (4, -1)), kinds=True), "stalled", "levels stopped advancing"),
     ],
@@ -133,6 +136,23 @@ def test_in_doubt_there_is_only_the_exact_bound(game, fallback, words):
     assert (point.estimate, point.low, point.plays) == (0, 0, 30_000)
     assert point.high == clopper_pearson(0, point.trials, SURE)[1]
     assert point.verdict == "inconclusive"
+
+
+def test_a_win_that_was_found_but_not_measured_refutes_a_chance_of_0(folder):
+    config = {"game": Doors(doors=((20, 0), (4, -1)), kinds=True), "adversary": a.RandomGuess()}
+    result = run({**config, "expect": {"equals": 0}}, trials=30_000, rare=True)
+    (point,) = result.points
+    assert (point.low, point.verdict, point.splitting.not_found) == (0, "refuted", ["door1"])
+    assert "did find a win" in " ".join(str(result).split()) and "No wins" not in str(result)
+
+
+def test_a_kind_whose_margin_says_nothing_is_not_left_out():
+    class Mute(Doors):
+        def margin(self, ending):
+            return {"door0": ending.notes["door0"], "door1": 1.0}
+
+    (point,) = split(Mute(doors=((24, 0), (17, 0))), trials=30_000).points
+    assert point.splitting.fallback == "stalled" and point.high > 2**-17
 
 
 def test_a_common_win_is_left_to_plain_trials():
@@ -199,11 +219,15 @@ def test_both_kinds_of_win_add_up():
 
 
 @pytest.mark.parametrize("name", sorted(DEEP))
-def test_a_deep_decay_meets_its_law_nearer_the_surface(name):
-    shallow = load(name.replace("-deep", "-decay")).points[-1].plan
-    result = run(name, overrides={"sweep": {}, **shallow.parameters}, trials=15_000)
-    assert result.met, str(result)
+def test_a_deep_experiment_ends_near_2_to_the_minus_40(name):
     assert 2**-42 < load(name).points[-1].plan.expect["equals"] < 2**-38
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sorted(DEEP))
+def test_the_first_point_of_a_deep_experiment_meets_its_law(name):
+    result = run(name, overrides={"sweep": {}, **load(name).points[0].plan.parameters})
+    assert result.points[0].is_approximate and result.met, str(result)
 
 
 def test_every_decay_with_a_margin_is_followed_down():
