@@ -95,19 +95,24 @@ class Target:
         shape, (i, j) = self.shape, snapshot.time
         if shape and i <= 1 and j < shape.length:
             return False
-        if (
-            shape
-            and shape.sufficient
-            and i == 1
-            and j == shape.length == len(piece)
-            and self._radius is not None
-        ):
-            # A ledger of one block, as in most experiments on the paper, needs no search.
-            return distance(snapshot.ledger.transcripts[0].symbols[:j], piece) <= self._radius
+        if (margin := self.margin_to_lone_block(piece, snapshot)) is not None:
+            return margin <= 0
         for span in close_spans(piece, self.predicate, shape, snapshot):
             if (shape and shape.sufficient) or self.rule.takes(span):
                 return True
         return False
+
+    def margin_to_lone_block(self, piece: Symbols, snapshot: Snapshot) -> int | None:
+        """The flips past the radius, if the ledger is one block, as in most of the paper's games.
+
+        That needs no search. In any other case it gives None.
+        """
+        shape, radius, (i, j) = self.shape, self._radius, snapshot.time
+        if radius is None or not (shape and shape.sufficient):
+            return None
+        if i != 1 or not j == shape.length == len(piece):
+            return None
+        return distance(snapshot.ledger.transcripts[0].symbols[:j], piece) - radius
 
     def explain(self, candidate: object, ledger: Ledger | Snapshot) -> Decision:
         """The same decision, with the span behind it, or the nearest miss and why it missed."""

@@ -34,12 +34,17 @@ def margin_of(target: Target, candidate: Symbols, snapshot: Snapshot) -> float:
     It is 0 or less for a candidate that is attributed, and infinite if no span is selected.
     """
     predicate, widths = target.predicate, target.widths(candidate)
+    is_built_in = not writes(predicate, "margin")
+    if is_built_in and len(widths) == 1:
+        quick = target.margin_to_lone_block(candidate, snapshot)
+        if quick is not None:
+            return quick
     if not all(has_margin(predicate, width) for width in widths):
         raise NoMargin(
             f"the predicate {predicate.label()} cannot say how close a string came. Give it a "
             "method margin(source, candidate), which is 0 or less where it holds."
         )
-    if predicate.edits(1) is not None and not writes(predicate, "margin"):
+    if is_built_in and predicate.edits(1) is not None:
         return _by_edits(target, candidate, snapshot)
     least, stride = math.inf, target.shape.stride if target.shape else 1
     for _, piece in pieces(candidate, widths):

@@ -62,7 +62,7 @@ def _ladder(
     while plays + size <= allowed:
         level = levels[-1] if levels else None
         step = yield Order(kind, level, starts, None, size, seed=(0, number, len(levels)))
-        starts, chance, plays = step.starts, chance * step.share, plays + step.plays
+        starts, chance, plays = step.starts, chance * step.share, plays + size
         if step.closest.gap == WON:
             win = step.closest
         if level:
@@ -95,12 +95,8 @@ def run(plan: Pilot, index: int) -> Descent[Run]:
         for place, goal in enumerate(ladder.levels):
             seed = (1 + index, number, place)
             step = yield Order(ladder.kind, level, starts, goal, plan.size, seed)
-            chance, level, starts, plays = (
-                chance * step.share,
-                goal,
-                step.starts,
-                plays + step.plays,
-            )
+            chance, level, starts = chance * step.share, goal, step.starts
+            plays += plan.size
             if not starts:
                 break
         total += chance

@@ -17,11 +17,13 @@ import numpy as np
 from oracles.strings import Floats, Generator
 
 from ..records.splitting import WON, Gap, Level
+from .moves import MOST_RATE, chance_of_any, redraw
 
 CHAIN = 8
 """The moves that are made from each play that is kept."""
 
 _KEPT, _ACCEPTED = 0.25, 0.4  # the shares that a pilot aims for, of plays and of moves
+_FEWEST_CELLS = 0.3  # at which nearly every move changes just one
 
 
 class Play(NamedTuple):
@@ -64,15 +66,13 @@ class Step(NamedTuple):
     rate: float
     closest: Play
     is_flat: bool
-    plays: int
 
 
 def take(order: Order, player: Player, rng: Generator) -> Step:
     if order.level is None:
-        found = [player(np.empty(0), 0, rng) for _ in range(order.size)]
-        rate, plays = 1.0, order.size
+        found, rate = [player(np.empty(0), 0, rng) for _ in range(order.size)], 0.5
     else:
-        found, rate, plays = _spread(order, order.level, player, rng)
+        found, rate = _spread(order, order.level, player, rng)
     goal = order.goal or _next_level(found, order.level, rate)
     weights = np.array([_weight(goal, play) / _weight(order.level, play) for play in found])
     closest = min(found, key=lambda play: play.gap)
@@ -83,7 +83,6 @@ def take(order: Order, player: Player, rng: Generator) -> Step:
         rate=rate,
         closest=closest,
         is_flat=all(play.gap == closest.gap for play in found),
-        plays=plays,
     )
 
 
@@ -93,24 +92,22 @@ def _weight(level: Level | None, play: Play) -> float:
     return level.tie if play.gap == level.gap else 0.0
 
 
-def _spread(
-    order: Order, level: Level, player: Player, rng: Generator
-) -> tuple[list[Play], float, int]:
-    found, rate, plays = [], level.rate, 0
+def _spread(order: Order, level: Level, player: Player, rng: Generator) -> tuple[list[Play], float]:
+    found, rate = [], level.rate
     for play in order.starts:
         accepted = 0
         for _ in range(CHAIN):
-            moved, chosen = play, rng.random(len(play.cells)) < rate
-            if count := np.count_nonzero(chosen):
-                cells = play.cells.copy()
-                cells[chosen] = rng.random(count)
-                moved, plays = player(cells, play.split, rng), plays + 1
-            if rng.random() * _weight(level, play) < _weight(level, moved):
+            moved = player(redraw(play.cells, rate, rng), play.split, rng)
+            # Metropolis and Hastings: any one change is picked more often on a shorter tape.
+            forth = _weight(level, play) / chance_of_any(len(play.cells), rate)
+            back = _weight(level, moved) / chance_of_any(len(moved.cells), rate)
+            if rng.random() * forth < back:
                 play, accepted = moved, accepted + 1
             found.append(play)
         if order.goal is None:
-            rate = min(1.0, rate * math.exp((accepted / CHAIN - _ACCEPTED) / 2))
-    return found, rate, plays
+            rate *= math.exp((accepted / CHAIN - _ACCEPTED) / 2)
+            rate = min(max(rate, _FEWEST_CELLS / len(play.cells)), MOST_RATE)
+    return found, rate
 
 
 def _next_level(found: list[Play], level: Level | None, rate: float) -> Level:

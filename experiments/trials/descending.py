@@ -100,7 +100,7 @@ class Descending:
             depths[number] = (depths[number] if order.level else 1.0) * step.share
             if depths[number]:
                 bar.set_postfix_str(f"depth 2^{math.log2(depths[number]):.0f}", refresh=False)
-            bar.update(step.plays)
+            bar.update(order.size)
             yield from advance(number, step)
 
 

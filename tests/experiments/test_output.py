@@ -273,8 +273,9 @@ def test_a_missing_character_gets_another_font_or_a_warning(folder, monkeypatch)
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
 def test_latex_compiles_whatever_the_characters(folder):
     blocks = [(0xA0, 0x180), (0x391, 0x3D6), (0x2010, 0x20A0), (0x2190, 0x22C0), (0x6C34, 0x6C35)]
-    name = NASTY + "".join(filter(str.isprintable, (chr(c) for b in blocks for c in range(*b))))
-    result = run(write_config(), trials=1, overrides={"name": name})
+    signs = "".join(filter(str.isprintable, (chr(c) for b in blocks for c in range(*b))))
+    sweep = {"adversary.prompt": [signs[start : start + 20] for start in range(0, len(signs), 20)]}
+    result = run(write_config(), trials=1, overrides={"name": f"{NASTY} λ ≤ 1", "sweep": sweep})
     with pytest.warns(UserWarning, match="written as their codes"):
         Path("t.tex").write_text(
             f"\\documentclass{{article}}\\begin{{document}}{result.to_latex()}\\end{{document}}",

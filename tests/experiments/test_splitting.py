@@ -21,7 +21,8 @@ from experiments.counting.intervals import clopper_pearson
 from experiments.counting.rare import approximate_interval, is_uneven, with_splitting
 from experiments.jobs.reproduce.statements import DEEP
 from experiments.laws import NoisyCodeword
-from experiments.records.splitting import Pilot, Run
+from experiments.records.splitting import Level, Pilot, Run
+from experiments.splitting.step import CHAIN, Order, Play, take
 from tests.scripted import Scripted
 
 SURE = 1 - 1e-4
@@ -72,13 +73,27 @@ class Walk(g.Game):
         return ending.notes["short"]
 
 
+def test_moves_keep_the_law_of_tapes_whose_length_varies():
+    """A play reads one cell, and twenty more if that is below 1/2."""
+
+    def player(cells, split, fresh):
+        cells = np.concatenate([cells, fresh.random(21)])
+        return Play(cells[: 21 if cells[0] < 0.5 else 1], 0, (1, float(cells[0] >= 0.5)))
+
+    rng = np.random.default_rng(1)
+    starts = [player(np.empty(0), 0, rng) for _ in range(2000)]
+    everything, long_ones = Level((9, 0.0), 1.0, 0.02), Level((1, 0.0), 1.0, 0.02)
+    step = take(Order(None, everything, starts, long_ones, 2000 * CHAIN, ()), player, rng)
+    assert abs(step.share - 0.5) < 5 * math.sqrt(0.25 / 2000)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("noise", [0, 0.5])
 def test_runs_are_unbiased_with_tapes_of_any_length_and_a_poor_margin(noise):
     truth = 2 / (3**7 - 1)
     points = [
         estimate(Walk(top=7, noise=noise), a.RandomGuess(), trials=80_000, seed=seed, rare=True)
-        for seed in range(6)
+        for seed in range(10)
     ]
     runs = [value for point in points for value in point.splitting.runs]
     error = statistics.stdev(runs) / math.sqrt(len(runs))

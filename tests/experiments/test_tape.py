@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from experiments.splitting.moves import redraw
 from experiments.splitting.tape import Tape
 from oracles.strings import random_string
 
@@ -110,3 +111,16 @@ def test_a_fork_draws_what_the_original_does(fork):
 def test_bad_arguments_fail_as_in_numpy(arguments):
     with pytest.raises(ValueError, match=r"high|low|negative"):
         loaded().integers(*arguments)
+
+
+def test_a_move_picks_cells_by_its_rate_given_one_and_keeps_them_uniform():
+    rng = np.random.default_rng(1)
+    tapes = rng.random((20_000, 3))
+    moved = np.array([redraw(cells, 0.3, rng) for cells in tapes])
+    masks = np.bincount((moved != tapes) @ [1, 2, 4], minlength=8)
+    chances = np.array([0.3**k * 0.7 ** (3 - k) for k in map(int.bit_count, range(1, 8))])
+    assert masks[0] == 0
+    assert stats.chisquare(masks[1:], chances / chances.sum() * len(tapes)).pvalue > 1e-6
+    assert stats.kstest(moved.ravel(), "uniform").pvalue > 1e-6
+    steps = (moved - tapes)[moved != tapes] % 1  # a step is as likely as the step back
+    assert stats.ks_2samp(steps[::2], 1 - steps[1::2]).pvalue > 1e-6
