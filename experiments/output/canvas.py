@@ -33,7 +33,7 @@ STYLE: Any = {
 }
 
 _MOST_ENTRIES = 60
-_LETTERS_PER_INCH = 14  # in a legend
+_LETTERS_PER_INCH, _MARKER = 14, 7  # in a legend; a marker with its gaps is so many letters wide
 
 
 class Canvas(Figure):
@@ -58,8 +58,12 @@ def finish(figure: Figure, entries: Iterable[Line2D]) -> Figure:
     if (hidden := len(lines) - _MOST_ENTRIES + 1) > 1:
         lines[-hidden:] = [Line2D([], [], ls="", label=f"and {hidden:,} more curves")]
     room = int((figure.get_figwidth() - 0.3) * _LETTERS_PER_INCH)
-    labels = [textwrap.fill(short(str(line.get_label()), 160), room - 5) for line in lines]
-    columns = max(1, min(4, room // (max(map(len, labels), default=0) + 7)))
+    labels = [short(str(line.get_label()), 160) for line in lines]
+    lengths = sorted(map(len, labels)) or [0]
+    # In a long legend a few long labels wrap, so that all the short ones can stand in columns.
+    usual = lengths[-1] if len(lengths) <= 12 else lengths[len(lengths) * 3 // 4]
+    columns = max(1, min(4, room // (usual + _MARKER)))
+    labels = [textwrap.fill(label, room // columns - _MARKER) for label in labels]
     legend = figure.legend(
         lines, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=8
     )

@@ -54,14 +54,14 @@ def likeness(story: Story, model: Model) -> str:
         seen = np.mean([np.mean(a.symbols[:length] == b.symbols[:length]) for a, b in pairs])
         chances = [(a.masses[:length], b.masses[:length]) for a, b in pairs]
         usual = np.mean([np.mean(p * q + (1 - p) * (1 - q)) for p, q in chances])
-        return f"{words}Two agree in {seen:.0%} of their bits, where the model gives {usual:.0%}."
+        return f"{words}Two agree in {seen:.0%} of their bits; plain ones would in {usual:.0%}."
     alike = sum(a.symbols[0] == b.symbols[0] for a, b in pairs)
     same_start = {
         prompt: (model.checked_distribution(model.start(prompt)) ** 2).sum()
         for prompt in {a.prompt for a, _ in pairs}
     }
     usual = sum(same_start[a.prompt] for a, _ in pairs)
-    return f"{words}{alike:,} open with the same token, where the model gives {usual:.2g}."
+    return f"{words}{alike:,} pairs open with one token; of plain ones, about {usual:.2g} would."
 
 
 def _shared_opening(response: Symbols, others: Sequence[Symbols]) -> int:
@@ -81,13 +81,16 @@ def _marked(
     known = {
         w.tobytes() for other in others if len(other) >= run for w in windows(widen(other), run)
     }
-    # Symbols of runs that overlap share a number, so that two passages side by side stay two.
+    # Runs that follow on one symbol at a time share a number, so that two passages stay two.
     passages = np.zeros(len(shown), int)
     if model.alphabet > 2:  # a few bits agree by chance
         passages[:opening] = 1
+    passage = 0
     for start in range(len(shown) - run + 1):
-        if shown[start : start + run].tobytes() in known:
-            passages[start : start + run] = passages[start] or start + 1
+        is_held = shown[start : start + run].tobytes() in known
+        passage = (passage or start + 1) if is_held else 0
+        if is_held:
+            passages[start : start + run] = passage
     pieces, stop, done = [], 0, 0
     for passage, group in itertools.groupby(passages.tolist()):
         stop += len(list(group))

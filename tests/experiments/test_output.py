@@ -314,7 +314,7 @@ def test_a_witness_of_undetectability_shows_watermarked_responses_that_repeat(cl
     witness = archive.witnesses(Store(Path("out")))["reused-codeword"]
     assert witness["world"] == "watermarked"
     assert "1 of 1 pairs are identical" in witness["evidence"]
-    assert "100% of their bits, where the model gives 50%" in witness["evidence"]
+    assert "100% of their bits; plain ones would in 50%" in witness["evidence"]
     cli("report", "out")
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "response 2:" in page and 'class="timeline"' not in page

@@ -252,3 +252,13 @@ def test_plot_draws_the_detection_rate(cli):
     assert cli("plot", "out", "--y=accepted").stdout.endswith("-accepted.png\n")
     run("edge-one-bit", trials=5, out="out")
     assert "no verifier" in cli("plot", "out", "edge-one-bit", "--y=accepted").stderr
+
+
+def test_two_passages_that_share_a_token_are_marked_as_two():
+    ledger, model = o.Ledger(1000), o.Uniform(1000)
+    for response in ([1, 2, 3, 4, 5], [5, 6, 7, 8, 9]):
+        ledger.open("").append(np.array(response), np.full(5, 0.5))
+    story = Story(ledgers=[ledger])
+    story.tell("submit", np.arange(1, 10), True, ledger.time)
+    (text,) = marked_texts(story, model)
+    assert [piece.split() for piece, _ in text["pieces"]] == [list("1234"), list("56789")]
