@@ -78,14 +78,14 @@ class Component(ABC):
         return name if isinstance(name, str) else cls.__name__
 
 
-class _Assigned(FrozenInstanceError):
+class FrozenComponentError(FrozenInstanceError):
     def __init__(self, message: str) -> None:
         AttributeError.__init__(self, message)
         self.args = (message,)
 
 
 def _refuse_assignment(component: Component, name: str, value: object) -> None:
-    raise _Assigned(
+    raise FrozenComponentError(
         f"{type(component).__name__} cannot assign self.{name}, as a component is frozen. For a "
         f'parameter, declare a field such as "{name}: int = 1", and decorate the class with '
         "@attrs.frozen in place of any __init__ or @dataclass. While playing, use a local variable."

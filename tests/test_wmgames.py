@@ -89,6 +89,12 @@ def test_the_command_and_a_script_share_their_trials(repository, command):
         assert db.execute("SELECT count(DISTINCT point) FROM ranges").fetchone() == (1,)
 
 
+def test_the_command_says_how_to_reach_their_package(repository, command):
+    options = ("run", "c.toml", "--set", "adversary.name=experiments.attacks:Flip")
+    assert '"python -m wmgames"' in command(*options).stderr
+    assert "Flip against faithfulness" in python("-m", "wmgames", *options)
+
+
 def test_the_tests_that_new_writes_pass_there(repository, cli):
     cli("new", "adversary", "mine")
     assert "2 passed" in python("-m", "pytest", "-q", "test_mine.py")

@@ -42,7 +42,10 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
-        raise AttributeError(f"module 'wmgames' has no attribute {name!r}")
+        raise AttributeError(
+            f"module 'wmgames' has no attribute {name!r}. Components and their bases are in the "
+            "packages adversaries, games, schemes and oracles"
+        )
     return _load("exports").find(name, __name__)
 
 

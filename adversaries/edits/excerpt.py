@@ -1,5 +1,7 @@
 """A part of a response, unedited."""
 
+from warnings import warn
+
 import attrs
 
 from adversaries.adversary import Adversary, Fields
@@ -37,6 +39,12 @@ class Excerpt(Adversary):
         need_samples(self, setting, 1)
         if self.length is None and setting.target is None:
             raise InvalidValue("length", "must be given in a game without a target")
+        if (self.length or 0) > setting.response_length:
+            warn(
+                f"an excerpt of {self.length} symbols is only the whole response, as "
+                f"response_length = {setting.response_length}",
+                stacklevel=2,
+            )
 
     def play(self, view: View) -> None:
         prompt = self.prompt or view.prompt

@@ -72,6 +72,11 @@ def examine(target: Config) -> Iterator[Report]:
         if isinstance(target, Mapping):
             yield from _config(target) if "game" in target else _component(dict(target))
             return
+        if not isinstance(target, str | os.PathLike):
+            raise ConfigError(
+                'check takes a config, a name or "file.py:Class". To check an object, put it in a '
+                'config, as in {"game": ..., "adversary": ..., "trials": 1}'
+            )
         text = os.fspath(target)
         if text.endswith(".py"):
             yield from _file(text)

@@ -149,7 +149,8 @@ def _warn_if_silent(cls: type[Adversary]) -> None:
         source = "".join(inspect.findsource(cls.play)[0])
     except (OSError, TypeError):
         return
-    if not re.search(r"submit\b|\bview\s*[,)]", re.sub(r"#.*|def .*", "", source)):  # or pass it on
+    bodies = re.sub(r"#.*|def \w+\([^)]*\)", "", source)
+    if not re.search(r"submit\b|\bview\s*[,)]", bodies):  # or pass the view on
         warnings.warn(f"{cls.label()} never calls view.submit, so it cannot win", stacklevel=2)
 
 

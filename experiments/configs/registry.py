@@ -18,6 +18,7 @@ from oracles.component import Component, InvalidValue
 
 from .. import laws
 from ..errors import fold, suggest
+from ..packages import PACKAGES
 from .sources import Sources, activate, gather, local_module, private_name
 
 KINDS: dict[str, type[Component]] = {
@@ -49,6 +50,18 @@ def built_in(kind: str) -> dict[str, type[Component]]:
 def installed(kind: str) -> dict[str, EntryPoint]:
     """The components of one kind that other packages declare in the group `wmgames.<kind>`."""
     return {fold(point.name): point for point in entry_points(group=f"wmgames.{kind}")}
+
+
+def _if_hidden(error: BaseException) -> str:
+    """The mend, if the user meant their own package `experiments` and got ours."""
+    wanted = error.name if isinstance(error, ImportError) else None
+    is_ours = (wanted or "").partition(".")[0] == "experiments" and "experiments" in PACKAGES
+    if not (is_ours and Path("experiments").is_dir()):
+        return ""
+    return (
+        ". That name leads to a package of wmgames here. For yours, give it an __init__.py, and "
+        'run "python -m wmgames" from this folder'
+    )
 
 
 class Resolver:
@@ -111,7 +124,8 @@ class Resolver:
             with contextlib.redirect_stdout(sys.stderr):
                 return importlib.import_module(name)
         except (Exception, SystemExit) as error:
-            raise InvalidValue("name", f"{place} does not load: {self.summarise(error)}") from None
+            problem = f"{place} does not load: {self.summarise(error)}{_if_hidden(error)}"
+            raise InvalidValue("name", problem) from None
 
     def file(self, written: str, key: str = "") -> Path:
         """The existing file or folder that a config names, relative to the config."""

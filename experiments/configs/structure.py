@@ -97,7 +97,7 @@ class Builder:
                 raise _wrong("text", value)
             value = str(value)
         if isinstance(value, Changed):
-            value = self._evolve(value)
+            value = self._evolve(value, annotation)
         if isinstance(value, float) and not math.isfinite(value):
             raise InvalidValue("", f"must be a finite number, not {value}")
         try:
@@ -144,9 +144,13 @@ class Builder:
         except Exception as error:
             raise InvalidValue("", f"{cls.__name__}: {self.resolver.summarise(error)}") from None
 
-    def _evolve(self, changed: Changed) -> Any:
+    def _evolve(self, changed: Changed, annotation: Any) -> Any:
         """The fields that stay are taken as they are, and not read as a config's values."""
         original, cls = changed.original, type(changed.original)
+        if not attrs.has(cls):
+            if _is_component(annotation):
+                _refuse_stray_object(original, annotation)
+            raise InvalidValue("", f"cannot be varied; decorate {cls.__name__} with @attrs.frozen")
         fields = fields_of(cls)
         hint = _why_no_field(cls, fields)
         if "__attrs_attrs__" not in vars(cls) and "__init__" in vars(cls):
@@ -207,7 +211,7 @@ def _refuse_stray_object(value: object, base: type) -> None:
         raise InvalidValue("", f"is the class {value.__name__}; give an object, {value.__name__}()")
     cls = value if isinstance(value, type) else type(value)
     if cls.__module__ not in sys.stdlib_module_names and not isinstance(value, str):
-        raise InvalidValue("", f"{cls.__name__} must subclass {parent}")
+        raise InvalidValue("", f"{cls.__name__} must subclass {parent}, under @attrs.frozen")
 
 
 def _is_component(annotation: Any) -> bool:

@@ -3,9 +3,12 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from numbers import Number
+from os import PathLike
 from typing import Any
 
 import attrs
+import numpy as np
 
 from oracles.component import InvalidValue
 
@@ -31,6 +34,7 @@ def expand(sweep: object) -> list[dict[str, Any]]:
         keys, where = [key.strip() for key in joined.split(",")], f'sweep."{joined}"'
         if isinstance(entries, NotToml):
             raise InvalidValue(where, f"the value {entries.problem}")
+        entries = entries.tolist() if isinstance(entries, np.ndarray) else entries
         if not isinstance(entries, list | tuple | range) or not entries:
             raise InvalidValue(where, "must be a list of one or more values")
         for key in keys:
@@ -101,7 +105,7 @@ def _set(holder: Any, parts: list[str], depth: int, value: Any) -> Any:
     if isinstance(holder, Mapping):
         name = _spelling(holder, parts[depth])
         return {**holder, name: _set(holder.get(name, {}), parts, depth + 1, value)}
-    if not attrs.has(type(holder)):
+    if holder is None or isinstance(holder, str | bytes | Number | list | tuple | PathLike):
         raise InvalidValue("", f"{'.'.join(parts[:depth])} is not a table")
     changed = holder if isinstance(holder, Changed) else Changed(holder, {})
     name = _spelling(changed.changes, parts[depth])

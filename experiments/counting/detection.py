@@ -4,8 +4,21 @@ import math
 
 import attrs
 
-from ..records.results import Estimate
+from ..errors import ConfigError
+from ..records.results import Estimate, Result
 from .intervals import clopper_pearson, confidence_sequence
+
+
+def detected(result: Result, y: str) -> Result:
+    """The result `as_detection`, for a user who asked for `y` in place of the wins."""
+    if y != "accepted":
+        raise ConfigError(f'y: must be "wins" or "accepted", not {y!r}')
+    if any(point.trials and point.accepted is None for point in result.points):
+        raise ConfigError(
+            f"{result.name}: has no count of accepted strings, as its game has no verifier or its "
+            "store is too old"
+        )
+    return attrs.evolve(result, points=tuple(map(as_detection, result.points)))
 
 
 def as_detection(point: Estimate) -> Estimate:

@@ -11,6 +11,7 @@ from typing import Any
 
 from games.record import RESERVED_NOTES
 
+from ..counting.detection import detected
 from ..records.labels import printable, show
 from ..records.results import JSON_FORMAT, Estimate, Result, as_json
 from . import table
@@ -45,6 +46,17 @@ def as_rows(results: Sequence[Result]) -> list[dict[str, Any]]:
     # A kind of win that a point never had was counted 0 times; any other gap does not apply.
     blank = {column: 0 if column.startswith("wins.") else None for column in columns}
     return [blank | {key: _flat(value) for key, value in row.items()} for row in rows]
+
+
+def rows_of(result: Result, y: str) -> list[dict[str, Any]]:
+    rows = as_rows([result])
+    if y == "wins":
+        return rows
+    return [
+        row
+        | {"quantity": "detection", "estimate": rate.estimate, "low": rate.low, "high": rate.high}
+        for row, rate in zip(rows, detected(result, y).points, strict=True)
+    ]
 
 
 def _flat(value: Any) -> Any:

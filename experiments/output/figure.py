@@ -5,7 +5,6 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import attrs
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -14,8 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from ..counting.detection import as_detection
-from ..errors import ConfigError
+from ..counting.detection import detected
 from ..records.labels import printable, show
 from ..records.results import Estimate, Result
 from . import table
@@ -42,7 +40,7 @@ def draw(
 ) -> Figure:
     """A narrow figure is for a page, which has the title and calls an `equals` `expected_as`."""
     if y != "wins":
-        result = _as_detection(result, y)
+        result, log = detected(result, y), bool(log)
     layout, played = lay_out(result, x), [point for point in result.points if point.trials]
     # Names are read better down the side, with the probability across.
     sideways = layout.scale == "names"
@@ -75,17 +73,6 @@ def _curves(axes: Axes, layout: Layout, sideways: bool) -> Iterator[Line2D]:
         )
         if name:
             yield Line2D([], [], color=colour, marker=marker, ls="", label=name)
-
-
-def _as_detection(result: Result, y: str) -> Result:
-    if y != "accepted":
-        raise ConfigError(f'y: must be "wins" or "accepted", not {y!r}')
-    if any(point.trials and point.accepted is None for point in result.points):
-        raise ConfigError(
-            f"{result.name}: has no count of accepted strings, as its game has no verifier or its "
-            "store is too old"
-        )
-    return attrs.evolve(result, points=tuple(map(as_detection, result.points)))
 
 
 def _curve(

@@ -62,7 +62,7 @@ def _independent(result: Result, along: list[str]) -> dict[str, list[str]]:
 def _named(result: Result, wanted: str) -> str:
     keys = list(result.points[0].parameters)
     for key in sorted(keys, key=len):
-        if f".{fold(key)}".endswith(f".{fold(wanted)}"):
+        if f".sweep.{fold(key)}".endswith(f".{fold(wanted)}"):
             return key
     raise ConfigError(f'{result.name}: "{wanted}" is not swept; {suggest(wanted, keys)}')
 

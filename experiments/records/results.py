@@ -117,11 +117,14 @@ class Result(Heading):
 
         return draw(self, x, log, y)
 
-    def rows(self) -> list[dict[str, Any]]:
-        """A flat dict for each point, all with the same keys, as `pandas.DataFrame` takes them."""
-        from ..output.export import as_rows
+    def rows(self, *, y: str = "wins") -> list[dict[str, Any]]:
+        """A flat dict for each point, all with the same keys, as `pandas.DataFrame` takes them.
 
-        return as_rows([self])
+        With `y` = "accepted", the estimate and its interval are of the detection rate.
+        """
+        from ..output.export import rows_of
+
+        return rows_of(self, y)
 
     def to_csv(self) -> str:
         from ..output.export import as_csv
@@ -142,6 +145,9 @@ class Result(Heading):
         from ..output.report import as_fragment
 
         return as_fragment(self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
 
     def __str__(self) -> str:
         from ..output.table import as_text

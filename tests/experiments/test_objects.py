@@ -2,6 +2,7 @@
 
 import dataclasses
 import pickle
+from pathlib import Path
 
 import attrs
 import numpy as np
@@ -11,8 +12,9 @@ import adversaries as a
 import games as g
 import oracles as o
 import schemes as s
+from experiments.counting.intervals import clopper_pearson
 from tests.configs import write_config
-from wmgames import ConfigError, audit, run
+from wmgames import ConfigError, audit, check, run
 
 
 def game(p=0.6, radius=6):
@@ -116,3 +118,32 @@ class Stranger:
 def test_what_is_no_component_is_told_the_mend(given, words):
     with pytest.raises(ConfigError, match=words):
         run({"game": game(), "adversary": given, "trials": 1})
+    with pytest.raises(ConfigError, match=words):
+        run({"game": game(), "adversary": given, "trials": 1, "sweep": {"adversary.flips": [1]}})
+    with pytest.raises(ConfigError, match="put it in a config"):
+        check(given)
+
+
+def test_detection_rates_over_a_sweep_of_an_array():
+    sweep = {"adversary.flips": np.arange(0, 9, 2)}
+    result = run({"game": game(), "adversary": a.Perturb(), "sweep": sweep}, trials=300)
+    for row, point in zip(result.rows(y="accepted"), result.points, strict=True):
+        assert row["estimate"] == point.accepted / 300
+        assert (row["low"], row["high"]) == clopper_pearson(point.accepted, 300, 0.95)
+    assert result.figure("sweep.adversary.flips", y="accepted").axes[0].get_yscale() == "linear"
+
+
+def test_an_excerpt_past_the_response_draws_a_warning():
+    with pytest.warns(UserWarning, match="only the whole response"):
+        run({"game": game(), "adversary": a.Excerpt(length=33), "trials": 1})
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_play_on_one_line_is_seen_to_submit(folder):
+    Path("one.py").write_text(
+        "from adversaries import Adversary\nclass One(Adversary):\n"
+        "    def play(self, view): view.submit(view.sample())\n"
+    )
+    assert (
+        run({"game": game(), "adversary": {"name": "one.py:One"}, "trials": 2}).points[0].submitted
+    )

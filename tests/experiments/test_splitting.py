@@ -128,11 +128,11 @@ def test_a_few_runs_that_carry_the_mean_give_only_a_bound():
     assert is_uneven([1e-12] * 8 + [1e-14] * 4)  # eight carry it, but the tail is long
 
 
-def test_the_interval_is_students_on_a_log_scale():
-    values = np.arange(1, 13) * 1e-200
-    reach = stats.t.ppf(0.975, 11) * stats.sem(np.arange(1, 13)) / 6.5
-    expected = (6.5e-200 * math.exp(-reach), 6.5e-200 * math.exp(reach))
-    assert approximate_interval(values, 0.95) == pytest.approx(expected, rel=1e-9, abs=0)
+@pytest.mark.parametrize("spread", [0.2, 0.6, 1.0])
+def test_the_interval_keeps_its_level_on_log_normal_runs(spread):
+    samples = np.random.default_rng(1).lognormal(-(spread**2) / 2, spread, (4000, 12)) * 1e-200
+    intervals = [approximate_interval(runs, 0.95) for runs in samples if not is_uneven(runs)]
+    assert 0.935 < statistics.fmean(low <= 1e-200 <= high for low, high in intervals) < 0.975
 
 
 @pytest.mark.parametrize(
