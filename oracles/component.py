@@ -53,8 +53,9 @@ class Component(ABC):
 
     def __new__(cls, *arguments: Any, **fields: Any) -> Self:
         # Not in `__init_subclass__`: a frozen dataclass refuses a class that has a `__setattr__`.
-        if "__attrs_attrs__" not in vars(cls) and cls.__setattr__ is Component.__setattr__:
-            cls.__setattr__ = _refuse_assignment  # type: ignore[assignment]
+        maker: Any = next(base for base in cls.__mro__ if "__init__" in vars(base))
+        if "__attrs_attrs__" not in vars(maker) and maker.__setattr__ is Component.__setattr__:
+            maker.__setattr__ = _refuse_assignment
         return super().__new__(cls)
 
     def __attrs_pre_init__(self) -> None:

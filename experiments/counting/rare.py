@@ -102,7 +102,8 @@ def approximate_interval(values: Sequence[float], confidence: float) -> Interval
 
 
 def _over_their_mean(values: Sequence[float]) -> Floats:
-    return np.array(values) / math.fsum(values) * len(values)
+    relative: Floats = np.array(values) / math.fsum(values) * len(values)
+    return relative
 
 
 def _log_variance(relative: Floats) -> float:

@@ -32,6 +32,7 @@ class EndsInOne(o.Rule):
         return (span.start, span.stop) == (0, 9) and span.symbols[-1] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("game", "lead", "rate"),
     [

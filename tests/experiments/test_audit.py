@@ -29,6 +29,7 @@ def winners(cell):
     )
 
 
+@pytest.mark.slow
 def test_the_audit_finds_what_is_known_about_undetectability(cli):
     schemes = ["green-list", "gumbel", "christ-gunn-zamir", "prc-watermark"]
     cells = scorecard(cli, *schemes, "--game=undetectability", "--trials=20")
@@ -41,6 +42,7 @@ def test_the_audit_finds_what_is_known_about_undetectability(cli):
     assert stats.binomtest(controls, 80).pvalue > 1e-6
 
 
+@pytest.mark.slow
 def test_the_audit_spoofs_the_green_list_and_gives_a_witness(cli):
     cell = scorecard(cli, "green-list", "--game=soundness", "--trials=10")[
         "green-list", "soundness"
@@ -59,6 +61,7 @@ def test_the_audit_spoofs_the_green_list_and_gives_a_witness(cli):
     assert page.index("Scorecard") < page.index(cell["replay"]) < page.index('class="witness"')
 
 
+@pytest.mark.slow
 def test_every_game_applies_to_a_chain_and_a_users_adversary_takes_part(cli):
     write_adversary("view.submit(view.sample())", head="")
     chain = '{ name = "signature-chain", prc = { name = "ideal", n = 64, radius = 16 } }'

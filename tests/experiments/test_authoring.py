@@ -9,6 +9,7 @@ from experiments.configs.registry import KINDS, built_in
 from tests.configs import FLIP, write_adversary, write_config
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["adversary", "scheme", "game"])
 def test_new_writes_something_that_works(cli, kind):
     assert cli("new", kind, "MyFirst-try").exit_code == 0
@@ -188,6 +189,7 @@ FIELDS = {
 NAMES = {name for kind in KINDS if kind != "law" for name in built_in(kind)} - {"transformers"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(NAMES))
 def test_every_built_in_component_passes(name):
     if name in ("transformers-green-list", "synthid-text", "markllm"):

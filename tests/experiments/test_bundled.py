@@ -31,6 +31,7 @@ def test_a_law_gives_the_known_value(name):
 STATED = {name for statement in STATEMENTS for name in statement.experiments}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(set(bundled()) - STATED - {"sparse-parity-decay"}))
 def test_a_bundled_experiment_is_met(name):
     if name.startswith(("repeated-phrase", "synthid", "markllm")):

@@ -55,6 +55,7 @@ def cluster(tmp_path_factory):
             process.communicate()
 
 
+@pytest.mark.slow
 def test_counts_are_the_same_without_the_files_and_with_a_worker_killed(cluster, command):
     address, (_, victim, survivor) = cluster
     Path("amount.py").write_text("import functools\n@functools.cache\ndef flips():\n    return 4")
@@ -80,6 +81,7 @@ def test_counts_are_the_same_without_the_files_and_with_a_worker_killed(cluster,
     assert victim.wait(10) == -9
 
 
+@pytest.mark.slow
 def test_limits_and_failures_work_on_a_cluster(cluster, command):
     address, (scheduler, *_) = cluster
     with pytest.raises(TrialError, match="time limit"):
@@ -107,6 +109,7 @@ def test_without_the_extra_the_message_says_what_to_install(monkeypatch):
         run("edge-one-bit", scheduler="unused")
 
 
+@pytest.mark.slow
 def test_cohorts_and_paired_points_give_the_same_counts(cluster, folder):
     from tests import tiny
 

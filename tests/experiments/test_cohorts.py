@@ -64,6 +64,7 @@ def counts(point):
     return point.trials, point.wins, point.first_wins, point.attributed, point.accepted
 
 
+@pytest.mark.slow
 def test_counts_are_the_same_however_trials_are_grouped(sources, folder):
     tables = config(sources, dtype="bfloat16", batch=16)
     point = run(tables).points[0]
@@ -172,6 +173,7 @@ def sample_for_ever(view):
         view.sample()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stuck", [lambda _: time.sleep(999), sample_for_ever])
 def test_the_time_limit_names_a_trial_that_is_stuck(sources, stuck):
     with pytest.raises(TrialError, match="time limit of 1 s") as caught:
@@ -180,6 +182,7 @@ def test_the_time_limit_names_a_trial_that_is_stuck(sources, stuck):
     assert isinstance(retell(match, caught.value.trial).error, ZeroDivisionError)
 
 
+@pytest.mark.slow
 def test_a_trial_is_not_charged_for_the_others(sources):
     def script(view):
         text = view.sample()

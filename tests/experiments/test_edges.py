@@ -14,6 +14,7 @@ from experiments import run, stored
 from tests.configs import FLIP, write_adversary, write_config
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closed", [("stdout",), ("stdout", "stderr")])
 @pytest.mark.parametrize(
     "arguments",
@@ -30,6 +31,7 @@ def test_a_closed_pipe_changes_no_status_and_loses_no_report(folder, executable,
         assert "maul-control" in Path("wmgames-results/reproduce.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sent", "word"), [(signal.SIGINT, "interrupted"), (15, "terminated")])
 @pytest.mark.parametrize("module", ["click", "numpy.random", "loky"])
 def test_a_signal_at_start_up_prints_one_line(folder, executable, module, sent, word):
@@ -56,6 +58,7 @@ sys.meta_path.insert(0, Finder())
     assert (done.returncode, done.stderr) == (128 + sent, f"{word}\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("send", [os.kill, os.killpg])
 @pytest.mark.parametrize("workers", [1, 2])
 def test_sigterm_prints_one_line_and_keeps_the_trials(folder, executable, send, workers):
@@ -138,6 +141,7 @@ def test_an_unusable_output_gives_no_traceback(folder, executable, redirection, 
     assert (done.returncode, "Traceback" in done.stderr) == (status, False)
 
 
+@pytest.mark.slow
 def test_ctrl_c_while_workers_start_prints_one_line(folder, executable):
     Path("sitecustomize.py").write_text(
         "import os, sys\nif 'popen_loky_posix' in ' '.join(sys.orig_argv):\n    os.killpg(0, 2)"

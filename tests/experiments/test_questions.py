@@ -83,6 +83,7 @@ class CountsRepeats(s.GreenList):
 FORGED = {"spoofing", "spoofing-with-detector"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scheme", "broken"),
     [
@@ -169,6 +170,7 @@ class Silent(Adversary):
 """
 
 
+@pytest.mark.slow
 def test_the_command_on_a_users_files(cli):
     Path("own.py").write_text(OWN)
     Path("p.txt").write_text("the class\nif the\n")

@@ -135,8 +135,8 @@ def test_a_predicate_without_a_margin_will_do_only_beside_a_score():
     parts = {"model": o.Biased(0.6), "target": o.Target(o.Block(32), Bare()), "response_length": 32}
     with pytest.raises(ConfigError, match="predicate Bare cannot say how close"):
         estimate(g.AnytimeSoundness(**parts), a.EdgeOfInclusion(), trials=1000, rare=True)
-    game = g.Robustness(scheme=s.PrcWatermark(s.Ideal(32, 12)), **parts)
-    assert estimate(game, a.Perturb(flips=0), trials=15_000, rare=True).is_approximate
+    game = g.Robustness(scheme=s.PrcWatermark(s.Ideal(32, 10)), **parts)
+    assert estimate(game, a.Perturb(flips=0), trials=20_000, rare=True).is_approximate
 
 
 def test_a_game_with_another_play_or_a_field_of_that_name_has_no_margin():

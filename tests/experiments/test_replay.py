@@ -28,7 +28,7 @@ def test_the_default_is_the_first_win(cli):
 def test_a_replay_agrees_with_the_run(name):
     if name == "repeated-phrase":
         pytest.importorskip("transformers")
-    wins = run(name, trials=3).points[0].first_wins
+    wins = run(name, trials=3, rare=False).points[0].first_wins
     for trial in range(3):
         retold = retell(load(name).points[0].match, trial)
         assert retold.lines()[-1].startswith(

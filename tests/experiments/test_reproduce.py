@@ -192,6 +192,7 @@ BREAKS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", BREAKS)
 def test_a_broken_mechanism_is_not_reproduced(cli, monkeypatch, fault):
     statement, apply = BREAKS[fault]

@@ -96,6 +96,7 @@ def test_where_a_point_stops_does_not_depend_on_the_chunks(stop, sizes, seed):
     }[point.ended]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["wins=300", "precision=0.05", "decided=true", "seconds=0.2"])
 def test_the_command_stops_and_says_which_interval_it_gives(cli, rule):
     arguments = [

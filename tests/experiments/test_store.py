@@ -133,6 +133,7 @@ def assert_undisturbed(process):
     assert resumed == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sent", "workers"), [(signal.SIGINT, 1), (signal.SIGINT, 2), (signal.SIGKILL, 2)]
 )
@@ -151,6 +152,7 @@ def test_an_interrupted_run_resumes_and_leaves_no_worker(start, sent, workers):
     assert_undisturbed(start())
 
 
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing(start):
     process = start()
     wait_for(stored_trials)
@@ -160,6 +162,7 @@ def test_a_killed_worker_changes_nothing(start):
     wait_for(lambda: all(map(is_gone, children)))
 
 
+@pytest.mark.slow
 def test_two_runs_share_a_folder(start):
     for process in [start(1), start(2)]:
         assert_undisturbed(process)
@@ -220,6 +223,7 @@ def test_a_folder_that_cannot_be_used(folder):
     assert not Path("nowhere").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "stuck", ["while True: pass", "time.sleep(999)", "os._exit(7)", "sum(range(10**15))"]
 )

@@ -30,6 +30,7 @@ def counts(point):
     return point.submitted, point.attributed, point.accepted
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("game", [g.Faithfulness, g.Robustness, g.Soundness, g.Sandwich])
 def test_the_counts_are_those_of_the_trials(game, workers):

@@ -37,6 +37,7 @@ def save_with_entropy(folder, entropy):
     network.save_pretrained(folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 def test_new_weights_in_the_same_folder_are_played(folder, workers):
     for entropy, wins in ((True, 0), (False, 8)):
@@ -108,6 +109,7 @@ def test_the_tokenizer_and_the_template_are_in_the_fingerprint(folder):
     assert [len(set(column)) for column in zip(*found, strict=True)] == [3, 3]
 
 
+@pytest.mark.slow
 def test_a_hub_name_stands_for_a_commit(command, monkeypatch):
     repository = Path("hub/models--someone--tiny")
     (repository / "refs").mkdir(parents=True)

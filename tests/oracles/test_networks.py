@@ -62,6 +62,7 @@ def walked(model, prompt="w1 w2", text=TEXT):
     return np.array(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [*BATCHED, *STEPWISE])
 def test_the_distribution_is_that_of_an_uncached_pass(tmp_path, kind):
     network = tiny.save(tmp_path, kind, **{**BATCHED, **STEPWISE}[kind])
@@ -82,6 +83,7 @@ def test_the_distribution_is_that_of_an_uncached_pass(tmp_path, kind):
         assert scored.tolist() == found[np.arange(len(TEXT)), TEXT].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rigid", [False, True])
 @pytest.mark.parametrize("dtype", ["float32", "bfloat16"])
 @pytest.mark.parametrize("kind", ["llama", "mistral"])

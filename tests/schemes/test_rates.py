@@ -44,6 +44,7 @@ def passes(scheme, model, texts, count):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cls", "fields", "reach"), TOKEN_SCHEMES)
 def test_a_token_scheme_keeps_its_rate(cls, fields, reach):
     scheme = cls(false_positive_rate=RATE, **fields)

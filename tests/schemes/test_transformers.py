@@ -75,6 +75,7 @@ def test_end_of_text(source):
     assert 1 not in whole
 
 
+@pytest.mark.slow
 def test_workers_give_the_same_counts(source):
     model, scheme = o.Transformers(source=source), s.GreenList(false_positive_rate=0.01)
     game = g.Robustness(
@@ -85,6 +86,7 @@ def test_workers_give_the_same_counts(source):
     assert 0 < one.wins < 30
 
 
+@pytest.mark.slow
 def test_an_audit_and_its_replay_show_text(source, cli):
     model = f'{{ name = "transformers", source = "{source}" }}'
     result = cli(
@@ -177,6 +179,7 @@ def test_a_chain_warns_of_a_model_that_can_stop(source):
         chain.check(o.Transformers(source=source))
 
 
+@pytest.mark.slow
 def test_the_green_lists_false_positive_rate_without_repeats():
     scheme = s.TransformersGreenList(z_threshold=1.2, ignore_repeated_ngrams=True)
     game = g.Soundness(
