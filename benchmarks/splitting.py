@@ -157,7 +157,7 @@ def summary(name: str, runs: list[tuple[Estimate, float]]) -> str:
 
 
 if __name__ == "__main__":
-    seeds, everything = range(int(sys.argv[1]) if len(sys.argv) > 1 else 24), []
+    seeds, everything = range(int(sys.argv[1]) if len(sys.argv) > 1 else 20), []
     print("| Case | Covered | Without a fallback | High over low | Mean over truth |")
     print("|---" * 5 + "|")
     with loky.ProcessPoolExecutor() as pool:
