@@ -12,7 +12,7 @@ from oracles.strings import Floats
 from ..records.results import Estimate
 from ..records.splitting import Ladder, Pilot, Run, Splitting
 from .intervals import Interval
-from .verdicts import is_open_ended, verdict
+from .verdicts import given_ending, is_open_ended, verdict
 
 
 def with_splitting(
@@ -60,15 +60,12 @@ def _depth(ladders: Sequence[Ladder]) -> float:
 
 
 def _in_doubt(point: Estimate, splitting: Splitting) -> Estimate:
-    judged, expect = point.verdict, point.expect
+    expect = point.expect
+    judged = given_ending(point.verdict, expect, point.ended)
     if splitting.won and 0 in (expect.get("equals"), expect.get("at_most")):
         judged = "refuted"
-    elif judged == "met" and point.ended == "error":
-        judged = "inconclusive"
-    elif judged == "met" and is_open_ended(expect):
-        is_unmeasured = not point.low and expect["equals"] > 0  # a bound fits any tiny value
-        if is_unmeasured or point.ended == "unfinished":
-            judged = "inconclusive"
+    elif judged == "met" and is_open_ended(expect) and expect["equals"] > 0 and not point.low:
+        judged = "inconclusive"  # a bound fits any tiny value
     return attrs.evolve(point, splitting=splitting, verdict=judged)
 
 

@@ -13,7 +13,7 @@ from ..records.chunk import Chunk
 from ..records.plan import Plan, Stop
 from ..records.results import Estimate
 from .intervals import Interval, advantage, clopper_pearson, confidence_sequence
-from .verdicts import Verdict, is_open_ended, verdict
+from .verdicts import Verdict, given_ending, is_open_ended, verdict
 
 FIRST_WINS = 10
 
@@ -29,10 +29,6 @@ class Tally:
         self._facts = np.zeros(256, np.int64)  # how many trials had each byte
         self._checkpoint = 1
         self.ended: str | None = None
-
-    @property
-    def finished(self) -> bool:
-        return self.ended not in (None, "error")
 
     def add(self, chunk: Chunk) -> int:
         """Count a chunk's next trials, up to where the point ends. Return how many they were."""
@@ -124,9 +120,7 @@ class Tally:
         fixed = self.ended == "trials" and plan.stop == Stop()
         low, high = self._interval(clopper_pearson if fixed else confidence_sequence)
         excess = abs(2 * self.wins - self.trials) if plan.quantity == "advantage" else self.wins
-        judged = self._verdict((low, high))
-        if not self.finished and judged == "met" and (is_open_ended(plan.expect) or self.ended):
-            judged = "inconclusive"  # too few trials agree with anything
+        ended = self.ended or "unfinished"
         return Estimate(
             parameters=plan.parameters,
             trials=self.trials,
@@ -136,12 +130,12 @@ class Tally:
             high=high,
             outcomes=dict(sorted(self._outcomes.items())),
             first_wins=list(self._first_wins),
-            verdict=judged,
+            verdict=given_ending(self._verdict((low, high)), plan.expect, ended),
             expect=plan.expect,
             quantity=plan.quantity,
             interval="clopper-pearson" if fixed else "confidence-sequence",
             confidence=plan.confidence,
-            ended=self.ended or "unfinished",
+            ended=ended,
             seed=plan.seed,
             config=plan.config,
             submitted=self._with(bits.SUBMITTED, bits.HAS_SUBMITTED),

@@ -26,3 +26,9 @@ def verdict(expect: Mapping[str, float], interval: Interval) -> Verdict | None:
 def is_open_ended(expect: Mapping[str, float]) -> bool:
     """Whether "met" says only that nothing has refuted the expectation yet."""
     return "equals" in expect and "within" not in expect
+
+
+def given_ending(judged: str | None, expect: Mapping[str, float], ended: str) -> str | None:
+    """A point that failed meets nothing. One that is unfinished agrees with too much to count."""
+    is_cut_short = ended == "error" or (ended == "unfinished" and is_open_ended(expect))
+    return "inconclusive" if judged == "met" and is_cut_short else judged

@@ -15,12 +15,10 @@ from ..splitting.descents import Descent
 from ..splitting.step import Order, Step
 from ..storage.descents import StoredDescents
 from .parcel import Task
-from .pools import Pool, WorkerLost
+from .pools import TRIES, Pool, WorkerLost
 from .taping import PROBES, PlayFailed, probe, take_step
 
 T = TypeVar("T")
-
-_TRIES = 3
 
 
 class Descending:
@@ -117,9 +115,9 @@ def _raise(error: Exception) -> Any:
 
 
 def _finish(pool: Pool, task: Task[T]) -> T:
-    for _ in range(_TRIES):
+    for _ in range(TRIES):
         try:
             return pool.submit(task)()
         except WorkerLost as error:
             cause = error
-    raise PlayFailed(f"Its worker died {_TRIES} times ({cause}).", None)
+    raise PlayFailed(f"Its worker died {TRIES} times ({cause}).", None)

@@ -9,6 +9,7 @@ import numpy as np
 
 from games.story import Story
 from oracles.models.model import Model
+from oracles.models.tokens import shared_length
 from oracles.strings import Symbols, widen, windows
 
 _SHOWN = 400  # symbols of a string
@@ -66,12 +67,8 @@ def likeness(story: Story, model: Model) -> str:
 
 def _shared_opening(response: Symbols, others: Sequence[Symbols]) -> int:
     """The most symbols with which another response starts too."""
-    longest = 0
-    for other in others:
-        length = min(len(response), len(other))
-        differences = np.flatnonzero(response[:length] != other[:length])
-        longest = max(longest, int(differences[0]) if len(differences) else length)
-    return longest
+    own = tuple(response.tolist())
+    return max((shared_length(own, tuple(other.tolist())) for other in others), default=0)
 
 
 def _marked(

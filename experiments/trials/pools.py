@@ -22,6 +22,9 @@ from .stage import Stage
 
 T = TypeVar("T")
 
+TRIES = 3
+"""How many workers one piece of work may kill before the run stops."""
+
 
 class WorkerLost(Exception):
     """A worker died. The pool can be used again, but its other jobs may be lost too."""

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ..records.chunk import Chunk
-from .pools import Pool, WorkerLost
+from .pools import TRIES, Pool, WorkerLost
 from .watchdog import play_within
 
 _SECONDS = 0.2  # the aim for one job: long beside its overhead, short beside a person's patience
 _MAX_SIZE = 2**16
-_TRIES = 3
 
 
 def play_in_order(
@@ -39,7 +38,7 @@ def play_in_order(
                 jobs.appendleft((end, pool.submit(partial(play_within, chunk.stop, end))))
         except WorkerLost as error:
             deaths += 1
-            if alone and deaths >= _TRIES:
+            if alone and deaths >= TRIES:
                 failure = f"Its worker died {deaths} times ({error})."
                 if time_limit:
                     failure += (
