@@ -59,6 +59,7 @@ def test_experiments_never_imports_itself_by_name():
         assert not re.search(r"^\s*(from|import) experiments", path.read_text("utf-8"), re.M), path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", ["experiments", "wmgames; wmgames.run"])
 def test_both_packages_work_in_either_order(repository, first):
     script = f"""
@@ -100,6 +101,7 @@ def test_the_tests_that_new_writes_pass_there(repository, cli):
     assert "2 passed" in python("-m", "pytest", "-q", "test_mine.py")
 
 
+@pytest.mark.slow
 def test_the_first_recipe_in_a_fresh_kernel(repository):
     page = (ROOT / "docs" / "recipes.md").read_text(encoding="utf-8")
     prompts, recipe = re.findall(r"^```\w.*?\n(.*?)^```$", page, re.M | re.S)[:2]

@@ -86,6 +86,7 @@ def test_human_text_keeps_the_words_that_the_model_lacks(folder):
         assert text[1] == text[3] != text[-1] == text[4]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixing", [({"key_file": "key"}, {}), ({}, {"key_number": 3})])
 def test_under_a_fixed_key_twenty_texts_are_twenty_observations(folder, fixing):
     Path("key").write_text("7")

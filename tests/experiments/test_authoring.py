@@ -238,6 +238,7 @@ def test_a_fault_at_a_later_point_is_found(folder):
     assert fault.startswith("the point adversary.flips = 0: It raises ZeroDivisionError")
 
 
+@pytest.mark.slow
 def test_a_forgotten_submission_is_pointed_out(command):
     config = write_adversary("text = view.sample()  # then view.submit(text)")
     for verb in ("check", "run"):

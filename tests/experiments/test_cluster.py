@@ -129,6 +129,7 @@ def test_cohorts_and_paired_points_give_the_same_counts(cluster, folder):
     assert 0 < result.points[0].wins < 30
 
 
+@pytest.mark.slow
 def test_splitting_gives_the_same_result(cluster):
     options = {"trials": 10_000, "rare": True, "overrides": {"adversary.lead": 10}}
     result = run("edge-one-bit", **options, scheduler=cluster[0])

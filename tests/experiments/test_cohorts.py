@@ -192,6 +192,7 @@ def test_a_trial_is_not_charged_for_the_others(sources):
     assert run(config(sources, Scripted(script)) | {"time_limit": 2}).points[0].trials == 40
 
 
+@pytest.mark.slow
 def test_the_time_limit_names_the_trial_with_the_long_request(sources):
     def script(view):
         def stall(*_):

@@ -134,6 +134,7 @@ def test_control_characters_reach_neither_the_terminal_nor_the_page(cli):
     assert kept.description == EVIL
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("redirection", "status"), [(">/dev/full", 3), (">&-", 0), ("2>&-", 0)])
 def test_an_unusable_output_gives_no_traceback(folder, executable, redirection, status):
     line = f"{executable} run edge-one-bit --trials=200 --workers=2 {redirection}"

@@ -330,6 +330,7 @@ Whole, Stub = make(0), make(61)
 """
 
 
+@pytest.mark.slow
 def test_a_file_resumes_in_another_process_unless_it_loads_otherwise(folder):
     Path("cuts.py").write_text(FILE)
     sweep = {"adversary.name": ["cuts.py:Whole", "cuts.py:Stub"]}
@@ -362,6 +363,7 @@ def test_a_worker_with_another_fingerprint_is_refused(folder, adversary):
     assert stored("out")[0].points[0].trials == 0
 
 
+@pytest.mark.slow
 def test_what_a_script_sets_in_a_helper_module_counts_and_reaches_workers(folder):
     Path("pkg").mkdir()
     Path("pkg/__init__.py").write_text("")

@@ -25,6 +25,7 @@ def edge(**options):
     return run("edge-one-bit", trials=15_000, rare=True, overrides=EDGE, **options)
 
 
+@pytest.mark.slow
 def test_any_number_of_workers_and_the_store_give_one_result(folder):
     alone = edge()
     assert alone.points[0].is_approximate and alone.met
@@ -179,6 +180,7 @@ def test_an_error_on_the_way_down_is_no_loss(cli):
     assert result.exit_code == 3 and "KeyError: 'deep'" in result.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "words"), [("time.sleep(60)", "time limit of 1 s"), ("os._exit(1)", "died 3 times")]
 )
@@ -187,6 +189,7 @@ def test_a_play_that_hangs_or_kills_its_worker_stops_the_run(folder, fault, word
         run(deep_fault(fault, "time_limit = 1"))
 
 
+@pytest.mark.slow
 def test_a_dead_worker_changes_nothing(folder):
     once = "if os.path.exists('armed'):\n        os.remove('armed'); os._exit(1)"
     config = deep_fault(once)

@@ -23,6 +23,7 @@ def test_the_default_is_the_first_win(cli):
     assert "1: scheme.prc.radius = 5" in cli("replay", config, "--trial=3").stderr
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:no adversary can win")
 @pytest.mark.parametrize("name", bundled())
 def test_a_replay_agrees_with_the_run(name):

@@ -32,6 +32,7 @@ VERDICTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("statement", STATEMENTS, ids=lambda statement: statement.name)
 def test_the_quick_reproduction(cli, statement):
     result = cli("reproduce", statement.name, "--quick")

@@ -213,6 +213,7 @@ def between(least, most):
     return stats.binom.sf(least - 1, 32, 0.15) - stats.binom.sf(most, 32, 0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("game", "truth"),
     [

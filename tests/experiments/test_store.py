@@ -168,6 +168,7 @@ def test_two_runs_share_a_folder(start):
         assert_undisturbed(process)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("room", [0, 4096, 16384])
 def test_a_full_disk_loses_nothing(command, room):
     def limit():

@@ -164,6 +164,7 @@ def test_markllm_scores_as_it_does_by_itself(toolkit, folder, algorithm):
     assert ours == pytest.approx(theirs.detect_watermark(model.decode(text))["score"], rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["SWEET", "EXP"])
 def test_markllm_scores_alike_in_a_cohort(toolkit, folder, algorithm):
     tiny.save("model")

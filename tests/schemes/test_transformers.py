@@ -153,6 +153,7 @@ def test_synthid_agrees_with_the_librarys_g_values_and_is_fresh_for_each_respons
     assert expected[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("length", [12, 60])
 def test_synthids_false_positive_rate_holds_at_any_length(length):
     game = g.Soundness(
