@@ -1,62 +1,87 @@
-"""The best alignment of a text with a cyclic key sequence, over all the places to start it."""
+"""The best alignment of a text with a cyclic key sequence, over all the places to start it.
 
+An alignment matches tokens with places, both in order, and is worth the sum of its gains. The text
+is held against each stretch of the key that is as long as itself. Numba compiles the loops, and is
+slow to import, so import this module only when it is needed.
+"""
+
+from collections.abc import Iterator
+
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
 Gains = NDArray[np.float32]
-"""What a match is worth, with the axes distinct token, place in the key, and key."""
-
 Indices = NDArray[np.intp]
 
-_RUNS = (32, 8, 1)  # how many neighbouring starts are bounded together, level by level
+LANES = 32
+"""How many tables are filled side by side, with vector instructions."""
 
 
 def best(gains: Gains, text: Indices) -> float:
-    """The score under the one key of `gains`: the most, over each stretch as long as the text."""
-    skewed, run = _skewed(gains, text), _RUNS[1]
-    starts = np.arange(0, gains.shape[1], run)
-    bounds = _aligned(skewed, starts, run)[:, 0]
-    found = _aligned(skewed, starts[bounds.argmax()] + np.arange(run), 1).max()
-    rest = (starts[bounds > found, None] + np.arange(run)).ravel()
-    return float(_aligned(skewed, rest, 1).max(initial=found))
+    """The worth of the best alignment. `gains` has the axes distinct token and place."""
+    firsts = range(0, gains.shape[1], LANES)
+    wrapped = _wrapped(gains)
+    return max(_best_from(wrapped, text, first) for first in firsts)
 
 
-def reach(gains: Gains, text: Indices, score: float) -> NDArray[np.bool_]:
-    """For each key, whether `best` would be at least this score."""
-    _, places, count = gains.shape
-    skewed, keys = _skewed(gains, text), np.arange(count)
-    starts, size = np.zeros(1, np.intp), places
-    for run in _RUNS:
-        starts, size = (starts[:, None] + np.arange(0, size, run)).ravel(), run
-        hopeful = _aligned(skewed, starts, run) >= score
-        starts, left = starts[hopeful.any(axis=1)], hopeful.any(axis=0)
-        if not left.all():
-            skewed, keys = skewed.compress(left, axis=2), keys[left]
-    return np.isin(np.arange(count), keys)
+def reaching(gains: Gains, text: Indices, worth: float, count: int) -> Iterator[int]:
+    """Which of the first `count` keys have a `best` of at least `worth`, in order.
 
-
-def _skewed(gains: Gains, text: Indices) -> Gains:
-    """Row d has the gains on one antidiagonal: of each token i at place d - i, under each key."""
-    places = gains.shape[1]
-    skewed: Gains = gains[text, (np.arange(places)[:, None] - np.arange(len(text))) % places]
-    return skewed
-
-
-def _aligned(skewed: Gains, starts: Indices, run: int) -> Gains:
-    """For each start and key, the best total of matches in order, over `run` stretches joined.
-
-    That is exact for a run of 1, and otherwise no less than for any one of its stretches. The usual
-    table is filled by antidiagonals, whose cells do not depend on each other.
+    `gains` has a third axis, of `LANES` keys.
     """
-    places, length, count = skewed.shape
-    width = length + run - 1
-    older, old = np.zeros((2, len(starts), length + 1, count), np.float32)
-    for diagonal in range(length + width - 1 if old.size else 0):
-        low, high = max(0, diagonal + 1 - width), min(length, diagonal + 1)
-        matched = skewed[(starts + diagonal) % places, low:high]
-        matched += older[:, low:high]
-        np.maximum(matched, old[:, low:high], out=matched)
-        np.maximum(matched, old[:, low + 1 : high + 1], out=older[:, low + 1 : high + 1])
-        older, old = old, older
-    totals: Gains = old[:, length]
-    return totals
+    bounds = np.maximum.reduceat(
+        _bounds(gains, text, toll=worth / (2 * len(text))), range(0, gains.shape[1], LANES)
+    )
+    for key in np.flatnonzero(bounds.max(axis=0)[:count] >= worth).tolist():
+        wrapped, own = _wrapped(gains[..., key]), bounds[:, key]
+        hopeful = (group for group in np.argsort(-own) if own[group] >= worth)
+        if any(_best_from(wrapped, text, group * LANES) >= worth for group in hopeful):
+            yield key
+
+
+def _wrapped(gains: Gains) -> Gains:
+    """One key, with its first places again at the end, so that `LANES` follow from each."""
+    places = gains.shape[1]
+    wrapped: Gains = gains.take(np.arange(places + LANES) % places, axis=1)
+    return wrapped
+
+
+def _best_from(wrapped: Gains, text: Indices, first: int) -> float:
+    """The best of the `LANES` stretches that start at `first` and after."""
+    columns = (first + np.arange(len(text))) % (wrapped.shape[1] - LANES)
+    return float(_last_row(wrapped, text, columns, np.zeros(len(text) + 1, np.float32))[-1].max())
+
+
+def _bounds(gains: Gains, text: Indices, toll: float) -> Gains:
+    """For each start and key, no less than the worth of that stretch, from one table for all.
+
+    An alignment may start anywhere, and is credited `toll` for each place that it leaves out at
+    the front. The bound holds for any toll. It is tight if that is about what one more place adds.
+    """
+    (tokens, places, _), length = gains.shape, len(text)
+    columns = np.arange(places + length - 1) % places * LANES
+    credits = (toll * np.minimum(np.arange(places + length), places - 1)).astype(np.float32)
+    totals = _last_row(gains.reshape(tokens, -1), text, columns, credits)[length:]
+    rounding = (length + 2) * np.finfo(np.float32).eps * totals.max()
+    bounds: Gains = totals - credits[:places, None] + rounding
+    return bounds
+
+
+@numba.njit(fastmath={"nnan", "nsz"})  # these let `max` be one instruction, and change no sum
+def _last_row(gains: Gains, text: Indices, columns: Indices, first_row: Gains) -> Gains:
+    """Fill the usual table in each lane. Cell (i, j) gains `gains[text[i], columns[j] + lane]`."""
+    old = np.empty((len(first_row), LANES), np.float32)
+    new = np.zeros_like(old)
+    for j in range(len(first_row)):
+        for lane in range(LANES):
+            old[j, lane] = first_row[j]
+    for token in text:
+        row = gains[token]
+        for j in range(len(columns)):
+            column = np.uintp(columns[j])  # a signed index could count from the end, which is slow
+            for lane in range(LANES):
+                matched = old[j, lane] + row[column + np.uintp(lane)]
+                new[j + 1, lane] = max(new[j, lane], max(old[j + 1, lane], matched))
+        old, new = new, old
+    return old

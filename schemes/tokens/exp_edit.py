@@ -9,12 +9,8 @@ from oracles.sampling import Choosing, Sampler
 from oracles.strings import Floats, Generator, Symbols
 from oracles.transcript import Transcript
 from schemes.evidence import NOTHING, Evidence
-from schemes.tokens import alignment
 from schemes.tokens.gumbel import gumbel_choice
 from schemes.tokens.symmetric import PValueKeys, SymmetricScheme
-
-_ENOUGH = 3  # resampled keys that do as well, after which the p-value is clearly large
-_MOST_CELLS = 2**22
 
 
 @attrs.frozen(kw_only=True)
@@ -65,28 +61,15 @@ class ExpEditKeys(PValueKeys):
 
     def weigh(self, candidate: Symbols) -> Evidence:
         """The score is the alignment's worth for each token."""
+        from schemes.tokens import alignment, resampling
+
         if not len(candidate):
             return NOTHING
+        scheme = self._scheme
         tokens, text = np.unique(candidate, return_inverse=True)
-        # Text and stretch are equally long, so each match also saves two gaps.
-        saved = np.float32(2 * self._scheme.gap)
-        gains = (
-            -np.log1p(-self._prf.uniforms(self._steps, tokens[:, None])).astype(np.float32) + saved
+        levels = self._prf.uniforms(self._steps, tokens[:, None]) * resampling.LEVELS
+        worth = alignment.best(resampling.gains_of(levels.astype(np.uint16), scheme.gap), text)
+        others = resampling.Resampling(
+            tuple(self._seed.tolist()), scheme.resamples, scheme.key_length, scheme.gap
         )
-        worth = alignment.best(gains[..., None], text)
-        return Evidence(worth / len(text) - float(saved), self._resampled(gains.shape, text, worth))
-
-    def _resampled(self, shape: tuple[int, ...], text: alignment.Indices, worth: float) -> float:
-        """Besag and Clifford's p-value, which is exact though it stops early."""
-        rng, total = np.random.default_rng(self._seed), self._scheme.resamples
-        done, hits, size = 0, list[int](), _ENOUGH + 1
-        while done < total:
-            count = min(size, total - done, max(1, _MOST_CELLS // (len(text) * shape[1])))
-            gains = rng.standard_exponential((*shape, count), np.float32) + np.float32(
-                2 * self._scheme.gap
-            )
-            hits += (done + 1 + np.flatnonzero(alignment.reach(gains, text, worth))).tolist()
-            if len(hits) >= _ENOUGH:
-                return _ENOUGH / hits[_ENOUGH - 1]
-            done, size = done + count, size * (2 if hits else 6)
-        return (len(hits) + 1) / (total + 1)
+        return Evidence(worth / len(text) - 2 * scheme.gap, others.p_value(text, worth))

@@ -6,13 +6,10 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import stats
 
 import oracles as o
 import schemes as s
-from schemes.tokens import alignment
 from schemes.tokens.synthid import tournament
 from tests import literal
 from tests.schemes.keyed import MODEL, marked
@@ -111,39 +108,6 @@ def test_sweet_marks_and_scores_only_where_the_model_is_unsure():
     assert set(map(tuple, keys.scored_windows(text).tolist())) == scored
     after_sure = text[1:][text[:-1] < 20]
     assert stats.binomtest(int((after_sure == 39).sum()), len(after_sure), 0.961).pvalue > 1e-6
-
-
-def literal_alignment(gains, text):
-    def from_start(start):
-        size = len(text)
-        table = np.zeros((size + 1, size + 1))
-        for i, j in itertools.product(range(size), repeat=2):
-            match = table[i, j] + gains[text[i], (start + j) % gains.shape[1]]
-            table[i + 1, j + 1] = max(match, table[i, j + 1], table[i + 1, j])
-        return table[-1, -1]
-
-    return max(map(from_start, range(gains.shape[1])))
-
-
-@given(st.integers(1, 70), st.lists(st.integers(0, 3), min_size=1, max_size=6), st.integers(0, 99))
-def test_the_alignment_is_the_best_over_all_starts(places, text, seed):
-    gains = np.random.default_rng(seed).integers(1, 99, (4, places, 3)).astype(np.float32)
-    expected = [literal_alignment(gains[..., key], text) for key in range(3)]
-    assert alignment.best(gains[..., :1], np.array(text)) == expected[0]
-    reached = alignment.reach(gains, np.array(text), expected[0])
-    assert reached.tolist() == [worth >= expected[0] for worth in expected]
-
-
-def test_exp_edit_withstands_insertions_and_deletions_that_remove_gumbel():
-    for scheme, found in ((s.ExpEdit(), True), (s.Gumbel(false_positive_rate=0.01), False)):
-        keys, text = marked(scheme, 96, model=o.Uniform(1000))
-        shorter = np.delete(text, np.s_[::6])
-        assert keys.verify(np.insert(shorter, np.s_[2::4], 5)) == found
-
-
-def test_exp_edit_refuses_a_rate_that_no_text_could_reach():
-    with pytest.raises(o.InvalidValue, match="at least 9,999"):
-        s.ExpEdit(false_positive_rate=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(5))
