@@ -1,1 +1,1 @@
-"""Other people's watermark code, run unmodified."""
+"""Other people's watermark code, run so that it gives its own results."""

@@ -1,4 +1,4 @@
-"""The SynthID-Text processor of `transformers`, unmodified."""
+"""The SynthID-Text processor of `transformers`, with a detector."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +11,7 @@ from oracles.extras import require
 from oracles.models.model import Model
 from oracles.strings import windows
 from schemes.adapters.logits import LogitsScheme
+from schemes.adapters.synthid_lookup import quickened
 from schemes.evidence import binomial
 
 
@@ -48,7 +49,8 @@ class SynthidText(LogitsScheme):
         require("transformers", "llm", self.label())
 
     def processor(self, key: int, vocabulary: int) -> Any:
-        return require("transformers", "llm", self.label()).SynthIDTextWatermarkLogitsProcessor(
+        library = require("transformers", "llm", self.label())
+        return quickened(library.SynthIDTextWatermarkLogitsProcessor)(
             ngram_len=self.ngram_len,
             keys=np.random.default_rng(key).choice(2**16, self.depth, replace=False).tolist(),
             sampling_table_size=2**16,

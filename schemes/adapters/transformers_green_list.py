@@ -1,5 +1,6 @@
-"""The green-list classes of `transformers`, unmodified."""
+"""The green-list classes of `transformers`, with their own results."""
 
+import copy
 from collections.abc import Callable
 from functools import lru_cache
 from types import SimpleNamespace
@@ -13,6 +14,7 @@ from oracles.models.model import Model
 from schemes.adapters.logits import LogitsScheme
 
 _SELFHASH_TRIES = 40  # the library looks for green tokens among this many of the likeliest
+_MOST_COLOURS = 2**14
 
 
 @attrs.frozen(kw_only=True)
@@ -69,13 +71,28 @@ class TransformersGreenList(LogitsScheme):
         return process
 
     def detector(self, key: int, vocabulary: int) -> Callable[[Any], Any]:
-        detector = _detector(self, key, vocabulary)
+        detector = _remembering(_detector(self, key, vocabulary))
 
         def detect(tokens: Any) -> dict[str, Any]:
             found = detector(tokens, self.z_threshold, return_dict=True)
             return {"is_watermarked": found.prediction, "score": found.z_score}
 
         return detect
+
+
+def _remembering(detector: Any) -> Any:
+    """A copy that looks up an n-gram's colour once. The library's cache of them never hits."""
+    twin, colours = copy.copy(detector), dict[tuple[int, ...], bool]()
+
+    def is_green(prefix: Any, target: int) -> bool:
+        if (ngram := (*prefix.tolist(), int(target))) not in colours:
+            if len(colours) == _MOST_COLOURS:
+                colours.clear()
+            colours[ngram] = detector._get_ngram_score(prefix, target)
+        return colours[ngram]
+
+    twin._get_ngram_score_cached = is_green
+    return twin
 
 
 def _detector(scheme: TransformersGreenList, key: int, vocabulary: int) -> Any:

@@ -16,6 +16,8 @@ import schemes as s
 from experiments import ConfigError, check, estimate, run
 from oracles import global_generators
 from oracles.sampling import respond
+from schemes.adapters import transformers_green_list
+from schemes.adapters.synthid_lookup import quickened
 from tests import tiny
 from tests.rates import measure
 from tests.tiny import torch, transformers
@@ -151,6 +153,47 @@ def test_synthid_agrees_with_the_librarys_g_values_and_is_fresh_for_each_respons
         expected.append(values.sum().item() > stats.binom.isf(1e-4, values.numel(), 0.5))
     assert [keys.verify(text[:n]) for n in range(len(text) + 1)] == expected
     assert expected[-1]
+
+
+@pytest.mark.parametrize("scheme", [s.SynthidText(), s.SynthidText(ngram_len=2, depth=30)])
+def test_synthid_gives_the_librarys_own_scores_bit_for_bit(scheme):
+    original, ours = transformers.SynthIDTextWatermarkLogitsProcessor, scheme.processor(77, 1000)
+    theirs = original(scheme.ngram_len, ours.keys.tolist(), 2**16, 77, 1024, "cpu")
+    assert type(ours) is not original
+    texts = np.array([sampled(NGRAM, "", 30, seed).symbols for seed in (0, 1)], np.int64)
+    tokens = torch.from_numpy(np.tile(texts, 2))  # so that contexts recur
+    for end in range(1, tokens.shape[1]):
+        chances = [NGRAM.distribution((token,)) for token in tokens[:, end - 1].tolist()]
+        scores = torch.from_numpy(np.log(chances)).float()
+        assert torch.equal(ours(tokens[:, :end], scores), theirs(tokens[:, :end], scores))
+    values, expected = ours.compute_g_values(tokens), theirs.compute_g_values(tokens)
+    assert torch.equal(values, expected)
+    assert values.dtype == expected.dtype
+
+
+def test_a_synthid_that_is_built_another_way_is_left_alone():
+    class OtherTable(transformers.SynthIDTextWatermarkLogitsProcessor):
+        def sample_g_values(self, hashes):
+            return super().sample_g_values(hashes >> 8)
+
+    class OtherSignature(transformers.SynthIDTextWatermarkLogitsProcessor):
+        def accumulate_hash(self, *arguments):
+            raise TypeError
+
+    assert quickened(OtherTable) is OtherTable
+    assert quickened(OtherSignature) is OtherSignature
+
+
+@pytest.mark.parametrize("seeding", ["lefthash", "selfhash"])
+def test_the_green_lists_detector_remembers_colours_rightly(seeding, monkeypatch):
+    monkeypatch.setattr(transformers_green_list, "_MOST_COLOURS", 100)
+    detect = s.TransformersGreenList(seeding_scheme=seeding, context_width=2).detector(77, 1000)
+    config = transformers.GPT2Config(vocab_size=1000, bos_token_id=999)
+    settings = {"greenlist_ratio": 0.25, "hashing_key": 77, "context_width": 2}
+    theirs = transformers.WatermarkDetector(config, "cpu", settings | {"seeding_scheme": seeding})
+    for text in np.random.default_rng(0).integers(1, 7, (12, 1, 40)):  # they share many n-grams
+        tokens = torch.from_numpy(text)
+        assert detect(tokens)["score"] == theirs(tokens, return_dict=True).z_score
 
 
 @pytest.mark.slow
