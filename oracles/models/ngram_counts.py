@@ -14,6 +14,7 @@ from oracles.component import InvalidValue
 from oracles.strings import Floats
 
 _JOINERS = "\u00ad\u200c\u200d\u2060"  # invisible, and part of the word that they stand in
+_MOST_REMEMBERED = 2048  # distributions, and numbers in each: 32 MiB
 
 
 def tokenise(text: str, unit: str) -> list[str]:
@@ -37,6 +38,11 @@ class Counts:
     digest: str
 
     def distribution(self, context: tuple[int, ...], smoothing: float) -> Floats:
+        if len(self.words) > _MOST_REMEMBERED:
+            return self.mixture(context, smoothing)
+        return _remembered(self, context, smoothing).copy()
+
+    def mixture(self, context: tuple[int, ...], smoothing: float) -> Floats:
         """Each longer context that was seen takes all but `smoothing` of the mass."""
         size, distribution, prefix = len(self.words), self.unigram, 0
         for length, (symbol, (grams, counts)) in enumerate(
@@ -50,6 +56,9 @@ class Counts:
             distribution = distribution * smoothing
             distribution[grams[first:last] - prefix] += seen * ((1 - smoothing) / seen.sum())
         return distribution
+
+
+_remembered = lru_cache(maxsize=_MOST_REMEMBERED)(Counts.mixture)
 
 
 @lru_cache(maxsize=4)

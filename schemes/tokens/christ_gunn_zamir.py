@@ -14,6 +14,7 @@ from schemes.evidence import NOTHING, Evidence
 from schemes.tokens.symmetric import PValueKeys, SymmetricScheme
 from schemes.tokens.token_prf import States
 
+_CUTS = 8  # the ends of seeds that are tried at once
 _LONGEST_SEED, _GLANCE, _FOLLOWED = 64, 24, 16
 
 
@@ -69,10 +70,11 @@ class SeededKeys(PValueKeys):
         if not (size := len(candidate)):
             return NOTHING
         zeros = (candidate[:, None] >> np.arange(self._width)[::-1] & 1) == 0
-        seed, totals = np.zeros(2, np.uint64), np.empty(size)
-        for cut in range(size):
-            totals[cut] = self._surprises(seed, cut, zeros[cut:]).sum()
-            seed = self._prf.absorb(seed, candidate[cut : cut + 1])[0]
+        seeds, totals = self._prf.states_before(candidate), np.empty(size)
+        for first in range(0, size, _CUTS):
+            cuts = slice(first, first + _CUTS)
+            surprises = self._surprises(seeds[cuts, None, None], first, zeros[first:])
+            totals[cuts] = np.triu(surprises).sum(axis=1)  # each seed from its own cut on
         counts, tries = self._width * np.arange(size, 0, -1), size
         if self._scheme.substrings:
             more_totals, more_counts = self._inside(candidate, zeros)

@@ -37,6 +37,14 @@ class TokenPrf:
             states = self.absorb(states, column)
         return states
 
+    def states_before(self, tokens: Symbols) -> States:
+        """The state before each token of a text."""
+        blocks = np.zeros((len(tokens), 2), np.uint64)
+        blocks[:, 0] = tokens
+        chain = Cipher(algorithms.AES(self._key), modes.CBC(bytes(16))).encryptor()
+        after = chain.update(blocks.tobytes())
+        return np.frombuffer(bytes(16) + after, np.uint64).reshape(-1, 2)[:-1]
+
     def uniforms(self, states: States, tokens: Symbols) -> Floats:
         """A number strictly between 0 and 1 for each state and token."""
         words = self.absorb(states, tokens, domain=1)[..., 0] >> np.uint64(12)

@@ -145,3 +145,11 @@ def test_an_ngram_model_scores_its_own_response_as_it_would_a_stranger_s():
         quick, plain = other.score(asked, string), o.Model.score(other, asked, string)
         assert quick.masses.tolist() == plain.masses.tolist()
         assert quick.span().log2_measure == plain.span().log2_measure
+
+
+def test_a_remembered_distribution_is_safe_from_its_user_and_from_other_models():
+    model, smoother = o.Ngram(), o.Ngram(smoothing=1)
+    expected = model.distribution((3,)).copy()
+    model.distribution((3,))[:] = 0
+    assert np.array_equal(model.distribution((3,)), expected)
+    assert np.array_equal(smoother.distribution((3,)), smoother.distribution(()))
