@@ -81,6 +81,9 @@ class Scheme(Component):
     def check(self, model: Model) -> None:
         """Raise `InvalidValue` if the scheme cannot watermark this model."""
 
+    def _load_libraries(self) -> None:
+        """Import or compile what is slow the first time, so that no trial is charged for it."""
+
     def stated_rate(self, length: int) -> float | None:
         """The most chance that Ver accepts `length` symbols that are independent of the key.
 

@@ -21,6 +21,11 @@ class Match:
     stream_key: bytes
     paired_key: bytes | None = None
 
+    def load_libraries(self) -> None:
+        """Call this before any clock of a trial starts."""
+        if (scheme := self.game.setting.scheme) is not None:
+            scheme._load_libraries()
+
 
 def stream_key(game: Component, adversary: Component, seed: int) -> bytes:
     """The root of a point's randomness.

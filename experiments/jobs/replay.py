@@ -67,6 +67,7 @@ def replay(
     """The trial's story, and the error that ended it, if one did."""
     point = experiment.points[index]
     activate(experiment.sources)
+    point.match.load_libraries()
     with _alarm(point.time_limit):
         retold = retell(point.match, trial)
     where = f", point {index} ({label(point.plan.parameters)})" if point.plan.parameters else ""

@@ -13,7 +13,7 @@ from .streams import Streams
 
 
 class Stage:
-    """Holds the models of these `components` loaded, which is no part of any trial's time.
+    """Loads the scheme's libraries and the models of these `components`, outside any trial's time.
 
     If `scored`, as when there is a store to keep them, trials also note Ver's scores.
     """
@@ -28,6 +28,7 @@ class Stage:
     ) -> None:
         models = [component for component in components if isinstance(component, Model)]
         with contextlib.redirect_stdout(sys.stderr):
+            match.load_libraries()
             self._loaded = [model.warm_up() for model in models]
             match.game.setting.model.start("")
         self.match, self.trials_at_once = match, trials_at_once(models)

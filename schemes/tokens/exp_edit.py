@@ -2,6 +2,7 @@
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from oracles.component import InvalidValue, number, rate, whole
 from oracles.models.model import Model
@@ -18,7 +19,7 @@ class ExpEdit(SymmetricScheme):
     """Gumbel sampling from a cyclic key of `key_length` steps, entered at a random place.
 
     Ver aligns the text with the key at every place, allowing insertions and deletions at the cost
-    `gap` each. Its p-value is the share of up to `resamples` other keys that align as well, so it
+    `gap` each. Its p-value comes from how many of up to `resamples` other keys align as well, and
     is never below 1 / (`resamples` + 1). Key-independent text passes with chance at most
     `false_positive_rate`. A response of at most `key_length` tokens follows the model.
     """
@@ -30,11 +31,16 @@ class ExpEdit(SymmetricScheme):
     false_positive_rate: float = attrs.field(default=0.01, validator=rate)
 
     def __attrs_post_init__(self) -> None:
-        if 1 / (self.resamples + 1) > self.false_positive_rate:
+        if 1 / (int(self.resamples) + 1) > self.false_positive_rate:
             least = int(np.ceil(1 / self.false_positive_rate)) - 1
             raise InvalidValue(
                 "resamples", f"must be at least {least:,}, or no text could pass at that rate"
             )
+
+    def _load_libraries(self) -> None:
+        from schemes.tokens import alignment
+
+        alignment.best(np.zeros((1, 1), np.float32), np.zeros(1, np.intp))
 
     def generate(self, model: Model, coins: Generator) -> "ExpEditKeys":
         return ExpEditKeys(self, model, coins)
@@ -59,17 +65,31 @@ class ExpEditKeys(PValueKeys):
 
         return Choosing(choose)
 
+    def score(self, candidate: Symbols) -> float:
+        """The alignment's worth for each token. Only the p-value rounds the key's numbers."""
+        from schemes.tokens import alignment
+
+        if not len(candidate):
+            return 0.0
+        (uniforms, text), saved = self._numbers(candidate), 2 * self._scheme.gap
+        gains = (saved - np.log1p(-uniforms)).astype(np.float32)
+        return alignment.best(gains, text) / len(text) - saved
+
     def weigh(self, candidate: Symbols) -> Evidence:
-        """The score is the alignment's worth for each token."""
+        """Without the score, which Ver does not need."""
         from schemes.tokens import alignment, resampling
 
         if not len(candidate):
             return NOTHING
-        scheme = self._scheme
-        tokens, text = np.unique(candidate, return_inverse=True)
-        levels = self._prf.uniforms(self._steps, tokens[:, None]) * resampling.LEVELS
-        worth = alignment.best(resampling.gains_of(levels.astype(np.uint16), scheme.gap), text)
+        (uniforms, text), scheme = self._numbers(candidate), self._scheme
+        levels = (uniforms * resampling.LEVELS).astype(np.uint16)
+        worth = alignment.best(resampling.gains_of(levels, float(scheme.gap)), text)
         others = resampling.Resampling(
-            tuple(self._seed.tolist()), scheme.resamples, scheme.key_length, scheme.gap
+            tuple(self._seed.tolist()), int(scheme.resamples), len(self._steps), float(scheme.gap)
         )
-        return Evidence(worth / len(text) - 2 * scheme.gap, others.p_value(text, worth))
+        return Evidence(p_value=others.p_value(text, worth))
+
+    def _numbers(self, candidate: Symbols) -> tuple[Floats, NDArray[np.intp]]:
+        """The key's number for each distinct token and step, and the text as rows of those."""
+        tokens, text = np.unique(np.asarray(candidate, np.int64), return_inverse=True)
+        return self._prf.uniforms(self._steps, tokens[:, None]), text

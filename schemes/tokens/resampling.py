@@ -69,12 +69,14 @@ class Resampling:
                     yield key
             return
         for first in range(0, self.count, LANES):
-            batch = _draw(self, first, (rows, self.places, LANES))
+            batch = _draw_once(self, first, (rows, self.places, LANES))
             for key in reaching(batch, text, worth, self.count - first):
                 yield first + key
 
 
-@lru_cache(maxsize=4)  # an adversary may ask Ver about many texts under one key
 def _draw(keys: Resampling, first: int, shape: tuple[int, ...]) -> Gains:
     words = np.random.PCG64((*keys.seed, first)).random_raw(math.prod(shape) // 4)
     return gains_of(words.view(np.uint16).reshape(shape), keys.gap)
+
+
+_draw_once = lru_cache(maxsize=4)(_draw)  # an adversary may ask Ver about many texts under one key

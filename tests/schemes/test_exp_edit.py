@@ -114,13 +114,43 @@ def test_the_chernoff_bound_is_above_the_sum_over_all_alignments(length, gap):
 
 
 def test_a_plainly_marked_text_needs_no_resampling(monkeypatch):
-    monkeypatch.delattr(resampling, "_draw")
+    monkeypatch.delattr(resampling, "_draw_once")
     scheme = s.ExpEdit(resamples=10**6 - 1, false_positive_rate=1e-6)
     keys, text = marked(scheme, 64, model=o.Uniform(1000))
     assert keys.p_value(text) == 1e-6
 
 
-def test_numba_is_loaded_only_for_a_verification():
+def test_the_score_is_not_capped_by_the_rounding():
+    """The chosen number is the largest of V, so its gain has the mean log(V) + 0.58."""
+    keys, text = marked(s.ExpEdit(key_length=64), 64, model=o.Uniform(2**18))
+    assert keys.score(text) == pytest.approx(np.log(2**18) + np.euler_gamma, abs=0.64)  # 4 sigma
+
+
+def test_narrow_numbers_give_the_same_p_value():
+    narrow = s.ExpEdit(key_length=np.int16(256), resamples=np.int8(127), gap=np.float16(0.5))
+    keys = [marked(scheme, 1)[0] for scheme in (narrow, s.ExpEdit(resamples=127, gap=0.5))]
+    assert keys[0].p_value(np.arange(20)) == keys[1].p_value(np.arange(20))
+
+
+def test_no_trial_is_charged_for_the_compiling():
+    script = """
+import sys, wmgames, adversaries
+
+class Looks(adversaries.Adversary):
+    def play(self, view):
+        kernel = sys.modules["schemes.tokens.alignment"]._last_row
+        before = list(kernel.signatures)
+        view.submit(view.sample(""))
+        print(len(before), len(kernel.signatures))
+
+tables = {"model": {"name": "ngram"}, "scheme": {"name": "exp-edit"}, "adversary": Looks()}
+wmgames.run({"trials": 1, "game": {"name": "removal", "response_length": 8}, **tables})
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert set(done.stderr.splitlines()) == {"1 1"}
+
+
+def test_numba_is_not_loaded_with_the_package():
     script = "import sys, schemes; schemes.ExpEdit(); print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
 
