@@ -14,7 +14,7 @@ from oracles.component import InvalidValue
 from oracles.strings import Floats
 
 _JOINERS = "\u00ad\u200c\u200d\u2060"  # invisible, and part of the word that they stand in
-_MOST_REMEMBERED = 2048  # distributions, and numbers in each: 32 MiB
+_MOST_NUMBERS = 2**21  # in the distributions that are remembered of one model: 16 MiB
 
 
 def tokenise(text: str, unit: str) -> list[str]:
@@ -38,11 +38,15 @@ class Counts:
     digest: str
 
     def distribution(self, context: tuple[int, ...], smoothing: float) -> Floats:
-        if len(self.words) > _MOST_REMEMBERED:
-            return self.mixture(context, smoothing)
-        return _remembered(self, context, smoothing).copy()
+        known, context = _remembered(self.digest, len(self.grams), smoothing), tuple(context)
+        if (found := known.get(context)) is not None:
+            return found.copy()
+        distribution = self._mixture(context, smoothing)
+        if len(known) < _MOST_NUMBERS // max(len(distribution), 256):
+            known[context] = distribution.copy()
+        return distribution
 
-    def mixture(self, context: tuple[int, ...], smoothing: float) -> Floats:
+    def _mixture(self, context: tuple[int, ...], smoothing: float) -> Floats:
         """Each longer context that was seen takes all but `smoothing` of the mass."""
         size, distribution, prefix = len(self.words), self.unigram, 0
         for length, (symbol, (grams, counts)) in enumerate(
@@ -58,7 +62,10 @@ class Counts:
         return distribution
 
 
-_remembered = lru_cache(maxsize=_MOST_REMEMBERED)(Counts.mixture)
+@lru_cache(maxsize=2)
+def _remembered(digest: str, lengths: int, smoothing: float) -> dict[tuple[int, ...], Floats]:
+    """The first distributions that a model gave, by context. Its copies share them."""
+    return {}
 
 
 @lru_cache(maxsize=4)

@@ -1,10 +1,10 @@
 """The SynthID-Text processor of `transformers`, with a faster way to its own g-values."""
 
 import contextlib
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
-import numpy as np
+from oracles.extras import require
 
 
 @cache
@@ -14,7 +14,7 @@ def quickened(original: type[Any]) -> type[Any]:
     The hash and the tournament stay the library's. What goes is `vmap`, where broadcasting will do,
     and a slow way to read a table. On a small vocabulary those two take most of the time.
     """
-    import torch
+    torch = require("torch", "llm", "synthid-text")
 
     class Quickened(original):  # type: ignore[misc]
         def _compute_keys(self, contexts: Any, tokens: Any) -> tuple[Any, Any]:
@@ -24,17 +24,19 @@ def quickened(original: type[Any]) -> type[Any]:
             layers = self.accumulate_hash(of_tokens, self.keys[:, None, None, None])
             return layers.permute(1, 2, 0), of_contexts
 
-        @cached_property
-        def _small_table(self) -> Any:
-            return self.sampling_table.numpy().astype(np.uint8)
-
         def sample_g_values(self, hashes: Any) -> Any:
-            table = self._small_table  # its length is a power of two
+            table = self.sampling_table.numpy()
+            if len(table).bit_count() != 1:  # only for a power of two is a remainder a mask
+                return super().sample_g_values(hashes)
             layers = table.take(hashes.numpy().transpose(2, 0, 1) & (len(table) - 1))
-            return torch.from_numpy(layers.astype(np.int64).transpose(1, 2, 0))
+            return torch.from_numpy(layers.transpose(1, 2, 0))
 
         def update_scores(self, scores: Any, g_values: Any) -> Any:
             return super().update_scores(scores, g_values.to(scores.dtype))
+
+        def __reduce__(self) -> tuple[Any, ...]:
+            """Another process cannot find this class, and gets the original."""
+            return object.__new__, (original,), vars(self)
 
     with contextlib.suppress(Exception):  # another version may be built another way
         if torch.equal(_sample_of_scores(Quickened), _sample_of_scores(original)):
@@ -43,7 +45,7 @@ def quickened(original: type[Any]) -> type[Any]:
 
 
 def _sample_of_scores(cls: type[Any]) -> Any:
-    import torch
+    torch = require("torch", "llm", "synthid-text")
 
     processor = cls(
         ngram_len=3,

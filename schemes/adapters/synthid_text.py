@@ -48,9 +48,15 @@ class SynthidText(LogitsScheme):
         super().check(model)
         require("transformers", "llm", self.label())
 
-    def processor(self, key: int, vocabulary: int) -> Any:
+    def _load_libraries(self) -> None:
+        self._processor_class()
+
+    def _processor_class(self) -> type[Any]:
         library = require("transformers", "llm", self.label())
-        return quickened(library.SynthIDTextWatermarkLogitsProcessor)(
+        return quickened(library.SynthIDTextWatermarkLogitsProcessor)
+
+    def processor(self, key: int, vocabulary: int) -> Any:
+        return self._processor_class()(
             ngram_len=self.ngram_len,
             keys=np.random.default_rng(key).choice(2**16, self.depth, replace=False).tolist(),
             sampling_table_size=2**16,

@@ -57,6 +57,9 @@ class TransformersGreenList(LogitsScheme):
                 "seeding_scheme", f"selfhash needs at least {_SELFHASH_TRIES} tokens"
             )
 
+    def _load_libraries(self) -> None:
+        require("transformers.generation.watermarking", "llm", self.label())
+
     def processor(self, key: int, vocabulary: int) -> Callable[[Any, Any], Any]:
         processor: Callable[[Any, Any], Any] = _detector(self, key, vocabulary).processor
         if self.seeding_scheme == "lefthash":

@@ -74,7 +74,7 @@ class SeededKeys(PValueKeys):
         for first in range(0, size, _CUTS):
             cuts = slice(first, first + _CUTS)
             surprises = self._surprises(seeds[cuts, None, None], first, zeros[first:])
-            totals[cuts] = np.triu(surprises).sum(axis=1)  # each seed from its own cut on
+            totals[cuts] = [row[later:].sum() for later, row in enumerate(surprises)]
         counts, tries = self._width * np.arange(size, 0, -1), size
         if self._scheme.substrings:
             more_totals, more_counts = self._inside(candidate, zeros)

@@ -151,5 +151,5 @@ def test_a_remembered_distribution_is_safe_from_its_user_and_from_other_models()
     model, smoother = o.Ngram(), o.Ngram(smoothing=1)
     expected = model.distribution((3,)).copy()
     model.distribution((3,))[:] = 0
-    assert np.array_equal(model.distribution((3,)), expected)
+    assert np.array_equal(model.distribution([3]), expected)
     assert np.array_equal(smoother.distribution((3,)), smoother.distribution(()))

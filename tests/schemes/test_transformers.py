@@ -1,6 +1,7 @@
 """The real library, on a tiny model that is made on the spot."""
 
 import json
+import pickle
 import subprocess
 import sys
 
@@ -169,6 +170,14 @@ def test_synthid_gives_the_librarys_own_scores_bit_for_bit(scheme):
     values, expected = ours.compute_g_values(tokens), theirs.compute_g_values(tokens)
     assert torch.equal(values, expected)
     assert values.dtype == expected.dtype
+
+
+def test_synthids_processor_can_be_pickled_and_given_another_table():
+    ours, tokens = s.SynthidText().processor(7, 100), torch.arange(50)[None]
+    ours.sampling_table = ours.sampling_table[:1000]
+    theirs = pickle.loads(pickle.dumps(ours))
+    assert type(theirs) is transformers.SynthIDTextWatermarkLogitsProcessor
+    assert torch.equal(ours.compute_g_values(tokens), theirs.compute_g_values(tokens))
 
 
 def test_a_synthid_that_is_built_another_way_is_left_alone():
