@@ -11,7 +11,6 @@ from games.view import View
 from oracles.component import number
 from oracles.predicates import floor_of
 from oracles.sampling import draw
-from oracles.strings import Floats, Symbols
 
 _CHOICES = 8
 
@@ -42,16 +41,10 @@ class LikelySubstitutes(Adversary):
     def play(self, view: View) -> None:
         prompt, rng, ends = self.prompt or view.prompt, view.rng, view.model.end_symbols
         text = view.sample(prompt)
-        options = view.model.map_distributions(prompt, text, _likeliest)
+        options = view.model.likeliest_symbols(prompt, text, _CHOICES)
         for place in rng.choice(len(text), floor_of(self.fraction, len(text)), replace=False):
             tokens, chances = options[place]
             weights = chances * ~np.isin(tokens, [text[place], *ends])
             if weights.any():
                 text[place] = tokens[draw(weights, rng)]
         view.submit(text)
-
-
-def _likeliest(distribution: Floats) -> tuple[Symbols, Floats]:
-    count = min(_CHOICES, len(distribution))
-    tokens = np.sort(distribution.argpartition(-count)[-count:])
-    return tokens, distribution[tokens]

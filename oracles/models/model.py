@@ -25,7 +25,9 @@ class Model(Component):
     """
 
     _definition = ("start", "distribution", "advance")
-    _fast_paths = ("chances", "score", "note_response", "map_distributions", "raw_logits")
+    _fast_paths = (
+        "chances", "score", "note_response", "map_distributions", "likeliest_symbols", "raw_logits",
+    )  # fmt: skip
 
     if TYPE_CHECKING:
 
@@ -66,7 +68,7 @@ class Model(Component):
         return self.alphabet
 
     def is_costly(self) -> bool:
-        """Whether a token takes so long that an audit should ask for fewer samples."""
+        """Whether a token takes so long that an audit should ask less of it."""
         return False
 
     @property
@@ -154,6 +156,18 @@ class Model(Component):
             found.append(digest(self.checked_distribution(state)))
             state = self.advance(state, symbol)
         return found
+
+    def likeliest_symbols(
+        self, prompt: str, response: Symbols, count: int
+    ) -> list[tuple[Symbols, Floats]]:
+        """For each place in a response, the `count` likeliest symbols there, and their chances."""
+        count = min(count, self.alphabet)
+
+        def likeliest(distribution: Floats) -> tuple[Symbols, Floats]:
+            symbols = np.sort(distribution.argpartition(-count)[-count:])
+            return symbols, distribution[symbols]
+
+        return self.map_distributions(prompt, response, likeliest)
 
     def raw_logits(self, tokens: Symbols) -> Floats:
         """The logits after each token, without a prompt, as code for a network expects them."""

@@ -130,6 +130,40 @@ def test_a_text_is_scored_in_one_pass_and_a_response_in_none(tmp_path):
     assert scored.masses.tolist() == transcript.masses.tolist()
 
 
+def test_texts_that_differ_in_their_last_token_share_a_pass(tmp_path):
+    tiny.save(tmp_path)
+    model, passes = o.Transformers(source=tmp_path), []
+    model.score("w1", TEXT[:9])
+    model._engine.network.register_forward_pre_hook(lambda *_: passes.append(1))
+    chances = [model.score("w1", [*TEXT[:9], last]).probabilities(9, 10)[0] for last in range(60)]
+    assert len(passes) == 1
+    assert chances == walked(model, "w1", TEXT[:10])[-1].tolist()
+
+
+def test_the_likeliest_symbols_are_found_once_for_each_question(tmp_path):
+    tiny.save(tmp_path)
+    warm, cold = (o.Transformers(source=tmp_path, temperature=t) for t in (1.0, 0.5))
+    passes = []
+    warm._engine.network.register_forward_pre_hook(lambda *_: passes.append(1))
+    questions = [
+        (warm, "w1", TEXT[:9], 3),
+        (cold, "w1", TEXT[:9], 3),
+        (warm, "w2", TEXT[:9], 3),
+        (warm, "w1", TEXT[1:10], 3),
+        (warm, "w1", TEXT[:9], 4),
+    ]
+    for model, prompt, text, count in questions:
+        exact = walked(model, prompt, text)
+        for is_new in (True, False):
+            passes.clear()
+            found = model.likeliest_symbols(prompt, np.array(text), count)
+            assert bool(passes) == is_new
+            for (symbols, chances), row in zip(found, exact, strict=True):
+                assert symbols.tolist() == sorted(np.argsort(-row)[:count])
+                assert chances.tolist() == row[symbols].tolist()
+                symbols[:], chances[:] = 0, 0  # the caller's own copies
+
+
 @pytest.mark.parametrize(
     "options", [{"top_k": 7}, {"top_p": 0.6}, {"top_k": 20, "top_p": 0.9}, {"top_p": 0}]
 )

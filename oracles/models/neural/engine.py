@@ -2,8 +2,8 @@
 
 import contextlib
 import threading
-from collections import OrderedDict
-from collections.abc import Callable, Iterator, Sequence
+from collections import OrderedDict, deque
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from oracles.models.scores import Scores
 from oracles.models.tokens import Tokens
 
 _KEPT_LOGITS = 2**24  # numbers kept, for code that asks about a context twice
+_KEPT_TEXTS = 512
 _PROBE_LENGTH, _PROBE_PROMPT, _PROBE_ROWS = 20, 4, 37
 
 
@@ -39,7 +40,8 @@ class Engine:
         self._checkpoint, self._hardware, self._torch = checkpoint, hardware, libraries()[0]
         self._lock = threading.Lock()
         self._recent: OrderedDict[Tokens, Any] = OrderedDict()
-        self.scores = Scores(kept=512)
+        self.scores = Scores(kept=_KEPT_TEXTS)
+        self.likeliest: deque[tuple[Hashable, Any]] = deque(maxlen=_KEPT_TEXTS)
         self._switch = rope_switch(checkpoint.config)
         length = min(
             _PROBE_LENGTH, checkpoint.limit or _PROBE_LENGTH, self._switch or _PROBE_LENGTH

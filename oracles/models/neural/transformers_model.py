@@ -220,7 +220,11 @@ class Transformers(Model):
 
         rows = engine.scores.known(self._context(lead), text)
         if len(rows) < len(text):
-            rows = np.concatenate([rows, engine.scan(lead, text[:-1], len(rows), digest)])
+            if len(rows) == len(text) - 1:  # texts that differ at the end share these logits
+                rest = [digest(len(rows), engine.logits(lead, text[:-1]))]
+            else:
+                rest = engine.scan(lead, text[:-1], len(rows), digest)
+            rows = np.concatenate([rows, rest])
             if np.isnan(rows).any():
                 raise ValueError(f"model {self.label()} gave probabilities that are no numbers")
             engine.scores.add(self._context(lead), text, rows)
@@ -235,6 +239,18 @@ class Transformers(Model):
             return []
         lead, text = self.start(prompt)[0], tuple(response[:-1].tolist())
         return self._engine.scan(lead, text, 0, lambda _, logits: digest(self._shape(logits)))
+
+    def likeliest_symbols(
+        self, prompt: str, response: Symbols, count: int
+    ) -> list[tuple[Symbols, Floats]]:
+        # The points of a paired run ask about the same responses.
+        key = self._context(self.start(prompt)[0]), tuple(response.tolist()), count
+        kept = self._engine.likeliest
+        found = next((places for other, places in list(kept) if other == key), None)
+        if found is None:
+            found = super().likeliest_symbols(prompt, response, count)
+            kept.append((key, found))
+        return [(symbols.copy(), chances.copy()) for symbols, chances in found]
 
     def raw_logits(self, tokens: Symbols) -> Floats:
         first, *rest = tokens.tolist()
