@@ -82,7 +82,8 @@ class Processes(Pool):
             _start_trackers()
             self._threads_before = set(threading.enumerate())
             threads = str(max(1, loky.cpu_count() // self.workers))
-            limits = {name: os.environ.get(name, threads) for name in _THREAD_LIMITS}
+            defaults = dict.fromkeys(_THREAD_LIMITS, threads) | _NO_RECYCLING
+            limits = {name: os.environ.get(name, value) for name, value in defaults.items()}
             self._executor = loky.ProcessPoolExecutor(
                 self.workers,
                 initializer=_start_worker,
@@ -131,6 +132,8 @@ class Processes(Pool):
 
 _PR_SET_PDEATHSIG = 1
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# loky takes a worker that grows by 300 MB for leaking, and replaces it. A model's cache does that.
+_NO_RECYCLING = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(2**60)}
 
 
 @contextlib.contextmanager
@@ -154,6 +157,9 @@ def _start_trackers() -> None:
 
 
 def _start_worker(parent: int) -> None:
+    from tqdm import tqdm
+
+    tqdm.set_lock(threading.RLock())  # its own is a semaphore, which a killed worker would leak
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C
     if sys.platform == "linux":  # this also ends a worker that is stuck in C code
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
