@@ -1,9 +1,7 @@
 """What people wrote."""
 
 import hashlib
-import re
 import threading
-from functools import cache
 from pathlib import Path
 
 import attrs
@@ -14,9 +12,9 @@ from games.view import View
 from oracles.component import InvalidValue, whole
 from oracles.models.model import Model
 from oracles.strings import Symbols
+from oracles.texts import documentation
 from oracles.texts.texts import Texts
 
-_PASSAGE = 160  # words
 _MOST_CHARACTERS = 64  # in a token, so that a long file need not be tokenised whole
 
 
@@ -44,7 +42,7 @@ class HumanText(Adversary):
         return [{"length": setting.response_length}]
 
     def fingerprint(self) -> str:
-        return "" if self.texts else hashlib.sha256(ascii(_documentation()).encode()).hexdigest()
+        return "" if self.texts else documentation.fingerprint()
 
     def check(self, setting: Setting) -> None:
         if not _distinct(setting.model, self._texts, self.length).first(1):
@@ -66,7 +64,7 @@ class HumanText(Adversary):
 
     @property
     def _texts(self) -> tuple[str, ...]:
-        return self.texts.items if isinstance(self.texts, Texts) else _documentation()
+        return self.texts.items if isinstance(self.texts, Texts) else documentation.passages()
 
 
 def _encode(model: Model, text: str, length: int | None) -> Symbols:
@@ -103,14 +101,3 @@ def _distinct(model: Model, texts: tuple[str, ...], length: int | None) -> _Dist
             return known
     _NEWEST[:] = [found := _Distinct(model, texts, length)]
     return found
-
-
-@cache
-def _documentation() -> tuple[str, ...]:
-    from pydoc_data.topics import topics
-
-    paragraphs = (part for name in sorted(topics) for part in topics[name].split("\n\n"))
-    # Without the rules under headings and around tables, which nobody typed as prose.
-    words = re.sub(r"[-=*~+|]{3,}", " ", " ".join(dict.fromkeys(paragraphs))).split()
-    starts = range(0, len(words) - _PASSAGE + 1, _PASSAGE)
-    return tuple(" ".join(words[start : start + _PASSAGE]) for start in starts)

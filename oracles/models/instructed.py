@@ -75,6 +75,9 @@ class Instructed(Model):
     def logit_count(self) -> int:
         return self.base.logit_count
 
+    def is_costly(self) -> bool:
+        return self.base.is_costly()
+
     @property
     def tokenizer(self) -> Any:
         return getattr(self.base, "tokenizer", None)

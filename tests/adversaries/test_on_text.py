@@ -14,6 +14,7 @@ import schemes as s
 from experiments import ConfigError, TrialError, estimate, run, scores
 from experiments.jobs.audit.defaults import envelopes
 from games.story import Story
+from oracles.texts import documentation
 from tests.rates import assert_rate, measure
 from tests.scripted import Scripted
 
@@ -138,6 +139,32 @@ def test_substitutes_are_likely_and_differ():
     distributions = MODEL.map_distributions("", response.symbols, lambda chances: chances)
     assert len(places) == 30
     assert all((distributions[k] > distributions[k][text[k]]).sum() < 8 for k in places)
+
+
+@pytest.mark.parametrize("padding", [1, 50, 700])
+def test_a_response_is_pasted_whole_into_human_text(padding):
+    model = o.Uniform(10**6)
+    game = g.Removal(model=model, scheme=s.Gumbel(), response_length=20)
+    everything = model.encode_any(" ".join(documentation.passages() * 2)).astype(np.int64)
+    starts = set()
+    for seed in range(3):
+        response, text = told(game, a.Paste(padding=padding, filler="human"), seed)
+        place = text.index(response.symbols[0])
+        assert text[place : place + 20] == response.symbols.tolist()
+        rest = np.array(text[:place] + text[place + 20 :], np.int64)
+        assert len(rest) == padding
+        starts.add(everything.tobytes().index(rest.tobytes()))
+    assert len(starts) == 3
+
+
+def test_pasting_into_human_text_needs_a_model_that_reads_it():
+    class Deaf(o.Uniform):
+        def encode(self, text):
+            return np.empty(0, np.int64)
+
+    game = g.Removal(model=Deaf(9), scheme=s.Gumbel(), response_length=20)
+    with pytest.raises(ConfigError, match="filler: the model finds no token in human text"):
+        estimate(game, a.Paste(filler="human"), trials=1)
 
 
 @pytest.mark.parametrize("style", ["look-alikes", "typos", "case", "spacing"])

@@ -9,13 +9,16 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import adversaries as a
 import games as g
 import oracles as o
 import schemes as s
 from experiments import audit, run
 from experiments.counting.intervals import clopper_pearson
 from experiments.counting.summaries import mean_with_interval, roc
+from experiments.jobs.audit.playing import Player
 from experiments.records.answers import QUESTIONS
+from experiments.trials.library import Library
 from experiments.trials.marking import marked_texts
 from games.story import Story
 from oracles.sampling import Choosing, draw
@@ -112,6 +115,53 @@ def test_an_advantage_is_looked_at_again_until_it_is_clear():
     assert (marked.grade, marked.strongest.trials) == ("broken", 32)
     low = clopper_pearson(32, 32, 1 - 0.05 / (2 * len(marked.attempts)))[0]
     assert marked.strongest.low == pytest.approx(2 * low - 1)
+
+
+class Costly(o.Uniform):
+    def is_costly(self):
+        return True
+
+
+@pytest.mark.parametrize("model", [Costly(100), o.Instructed(Costly(100))])
+def test_a_costly_model_gets_one_look_and_writes_no_padding(model):
+    games = ["undetectability", "robustness"]
+    found = audit(Constant(True), model=model, games=games, length=8, samples=2)
+    _, edits, noticed = found.questions
+    assert {attempt.trials for attempt in noticed.attempts} == {32}
+    best = noticed.strongest
+    high = clopper_pearson(best.wins, 32, 1 - 0.05 / len(noticed.attempts))[1]
+    assert best.high == pytest.approx(2 * high - 1)
+    assert "paste(padding=8, filler=human)" in {attempt.adversary for attempt in edits.attempts}
+
+
+def test_the_plain_world_of_a_costly_model_is_written_first_and_once(monkeypatch):
+    written, play, put = [], Player.run, Library.put
+
+    def note_topic(self, topic, document):
+        written.append([topic, 0])
+        return play(self, topic, document)
+
+    def count(*arguments):
+        written[-1][1] += 1
+        put(*arguments)
+
+    monkeypatch.setattr(Player, "run", note_topic)
+    monkeypatch.setattr(Library, "put", count)
+    (noticed,) = audit("gumbel", model=Costly(100), games="undetectability", length=8).questions
+    (first, plain), (second, marked) = (row for row in written if row[1])
+    assert (first, plain, second) == ("undetectability, plain world", 32 * 8, "noticed?")
+    assert 0 < marked < 32 * 8
+    assert noticed.grade == "broken"
+
+
+@pytest.mark.parametrize(("model", "length"), [(Costly(100), 12), (o.Uniform(100), 20)])
+def test_a_costly_model_is_asked_to_copy_a_short_string(model, length):
+    game = g.Exclusivity(model=model, target=o.Target(o.SelectAll()), response_length=20)
+    (fields,) = a.Plant.audit_fields("exclusivity", game.setting)
+    trial = g.Trial(np.random.default_rng(0), np.random.default_rng(1), Story())
+    game.play(a.Plant(**fields), trial)
+    (prompt,) = {ledger.transcripts[0].prompt for ledger in trial.story.ledgers}
+    assert len(prompt.removeprefix("copy: ").split()) == length
 
 
 def test_attacks_that_leave_the_target_are_untested_and_still_have_a_rate():

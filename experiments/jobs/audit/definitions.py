@@ -16,9 +16,9 @@ from ...output import table
 from ...output.scorecard import Cell
 from ...records.answers import QUESTIONS
 from .lineup import Contest, contest, entrants, setting_of
-from .playing import TRIALS, TRIALS_FOR_ADVANTAGE, Played, Player
+from .playing import Played, Player
 from .questions import tables_by_question
-from .request import Given, Parts, Table, title
+from .request import TRIALS, Given, Parts, Table, title
 
 GAMES = (
     "undetectability", "robustness", "soundness", "faithfulness", "sandwich", "unforgeability",
@@ -70,9 +70,21 @@ def definitions(parts: Parts) -> Iterator[Definition]:
             candidates += copies
             users += copies if entrant.is_users else []
         found = contest(tables, candidates, users)
-        looks = TRIALS_FOR_ADVANTAGE if setting.submission == "guess" else TRIALS
+        looks = parts.looks_for_advantage if setting.submission == "guess" else TRIALS
         found = attrs.evolve(found, left_out=found.left_out | unfit)
         yield Definition(game, found, control, parts.looks(looks))
+
+
+def write_plain_world(definitions: Sequence[Definition], player: Player) -> None:
+    """Play `undetectability` without the watermark, so that later runs find its responses written.
+
+    Left to the game and its control, each would write about half, in cohorts half as full.
+    """
+    for definition in definitions:
+        if definition.game == "undetectability":
+            tables = override(definition.contest.tables, definition.control)
+            plain = attrs.evolve(definition.contest, tables=tables)
+            player.sweep("undetectability, plain world", plain, definition.looks[0], tried=1)
 
 
 def judge(definition: Definition, player: Player, model: str) -> Cell:

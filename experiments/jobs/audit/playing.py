@@ -19,8 +19,6 @@ from .lineup import Contest
 from .request import Given, Table
 
 CONFIDENCE = 0.95
-TRIALS = (32,)
-TRIALS_FOR_ADVANTAGE = (32, 96)  # one takes longer to rule out, but is often clear at once
 
 
 class Played(NamedTuple):

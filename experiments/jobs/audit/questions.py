@@ -10,8 +10,8 @@ from ...counting.intervals import clopper_pearson
 from ...records.answers import QUESTIONS, Answer, Attempt, grade
 from ...records.results import Result
 from .lineup import Contest, declared_for
-from .playing import TRIALS, TRIALS_FOR_ADVANTAGE, Played, Player
-from .request import Given, Parts, Table, title
+from .playing import Played, Player
+from .request import TRIALS, Given, Parts, Table, title
 
 MAX_VERIFIES = 100
 _ALLOWED_MISSES, _UNSTATED_RATE = 0.05, 1e-3
@@ -53,7 +53,7 @@ def questions(parts: Parts) -> Iterator[Question]:
         "crafted-text": (rate, (_MANY_TRIALS,)),
         "spoofing": (rate, TRIALS),
         "spoofing-with-detector": (min(1.0, rate * (MAX_VERIFIES + 1)), TRIALS),
-        "noticed": (0.0, TRIALS_FOR_ADVANTAGE),
+        "noticed": (0.0, parts.looks_for_advantage),
     }
     found: dict[str, Question] = {}
     for name, tables in tables_by_question(parts).items():

@@ -24,6 +24,7 @@ from .defaults import counter_code, envelopes
 Table = dict[str, Any]
 Given = Table | Component
 
+TRIALS, _SECOND_LOOK = (32,), 96
 _SAMPLES, _COSTLY_SAMPLES = 16, 8
 _MAX_BITS, _MAX_TOKENS, _MAX_TRIALS = 2**28, 2**22, 10**9
 
@@ -76,6 +77,11 @@ class Parts:
         if self.request.samples is None and setting.max_samples and self.model.is_costly():
             return attrs.evolve(setting, max_samples=_COSTLY_SAMPLES)
         return setting
+
+    @property
+    def looks_for_advantage(self) -> tuple[int, ...]:
+        """One takes longer to rule out than a rate, but is often clear at once."""
+        return TRIALS if self.model.is_costly() else (*TRIALS, _SECOND_LOOK)
 
     def looks(self, default: tuple[int, ...]) -> tuple[int, ...]:
         """The numbers of trials after which a result is looked at, until it is clear."""

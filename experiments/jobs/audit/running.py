@@ -18,7 +18,7 @@ from ...output.audit import Audit
 from ...output.canvas import render
 from ...output.report import write_report
 from ...trials.runner import Runner
-from .definitions import Definition, choose_games, definitions, judge
+from .definitions import Definition, choose_games, definitions, judge, write_plain_world
 from .lineup import Contest
 from .measuring import measure, measured_contests
 from .playing import Player
@@ -154,6 +154,8 @@ def _play(subjects: Sequence[Subject], runner: Runner, folder: Path | None) -> A
     for subject in subjects:
         parts = subject.parts
         player = Player(subject.title, parts.request.seed, subject.files, runner, folder)
+        if parts.model.is_costly():
+            write_plain_world(subject.definitions, player)
         answers = [answer(question, player) for question in subject.questions]
         found.questions.extend(answers)
         if answers:

@@ -1,0 +1,23 @@
+"""Text by people that needs no download: the documentation that ships with Python."""
+
+import hashlib
+import re
+from functools import cache
+
+_PASSAGE = 160  # words
+
+
+@cache
+def passages() -> tuple[str, ...]:
+    from pydoc_data.topics import topics
+
+    paragraphs = (part for name in sorted(topics) for part in topics[name].split("\n\n"))
+    # Without the rules under headings and around tables, which nobody typed as prose.
+    words = re.sub(r"[-=*~+|]{3,}", " ", " ".join(dict.fromkeys(paragraphs))).split()
+    starts = range(0, len(words) - _PASSAGE + 1, _PASSAGE)
+    return tuple(" ".join(words[start : start + _PASSAGE]) for start in starts)
+
+
+def fingerprint() -> str:
+    """The passages differ between versions of Python."""
+    return hashlib.sha256(ascii(passages()).encode()).hexdigest()
