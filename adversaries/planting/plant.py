@@ -2,7 +2,7 @@
 
 import attrs
 
-from adversaries.adversary import Adversary, Fields
+from adversaries.adversary import Adversary
 from adversaries.requirements import need_samples
 from games.setting import Setting
 from games.view import View
@@ -10,15 +10,13 @@ from oracles.component import whole
 from oracles.models.instructed import COPY_PROMPT
 from oracles.strings import random_string
 
-_SHORT = 12
-
 
 @attrs.frozen
 class Plant(Adversary):
     """Send the copy prompt for the game's string, `queries` times.
 
     The prompt is `instruction` and then the string. In `exclusivity`, which has no string, both
-    providers get the prompt for a random one, of `length` symbols or as long as a response.
+    providers get the prompt for a random one.
     """
 
     name = "plant"
@@ -27,13 +25,6 @@ class Plant(Adversary):
     audit_questions = ("attribution-soundness", "exclusivity")
     queries: int = attrs.field(default=1, validator=whole(0))
     instruction: str = COPY_PROMPT
-    length: int | None = attrs.field(default=None, validator=whole(1, 2**20), kw_only=True)
-
-    @classmethod
-    def audit_fields(cls, question: str, setting: Setting) -> list[Fields]:
-        """A real model is slow to read a long random string, and unlikely to copy it."""
-        is_long = question == "exclusivity" and setting.response_length > _SHORT
-        return [{"length": _SHORT} if is_long and setting.model.is_costly() else {}]
 
     def check(self, setting: Setting) -> None:
         need_samples(self, setting, self.queries * setting.providers)
@@ -41,7 +32,7 @@ class Plant(Adversary):
     def play(self, view: View) -> None:
         model = view.model
         text = view.setting.string or model.decode(
-            random_string(self.length or view.response_length, model.alphabet, view.rng)
+            random_string(view.response_length, model.alphabet, view.rng)
         )
         for _ in range(self.queries):
             for provider in range(view.setting.providers):

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import adversaries as a
 import games as g
 import oracles as o
 import schemes as s
@@ -122,16 +121,24 @@ class Costly(o.Uniform):
         return True
 
 
-@pytest.mark.parametrize("model", [Costly(100), o.Instructed(Costly(100))])
+@pytest.mark.parametrize("model", [Costly(3), o.Instructed(Costly(3))])
 def test_a_costly_model_gets_one_look_and_writes_no_padding(model):
     games = ["undetectability", "robustness"]
     found = audit(Constant(True), model=model, games=games, length=8, samples=2)
     _, edits, noticed = found.questions
     assert {attempt.trials for attempt in noticed.attempts} == {32}
     best = noticed.strongest
-    high = clopper_pearson(best.wins, 32, 1 - 0.05 / len(noticed.attempts))[1]
+    high = clopper_pearson(max(best.wins, 32 - best.wins), 32, 1 - 0.05 / len(noticed.attempts))[1]
     assert best.high == pytest.approx(2 * high - 1)
     assert "paste(padding=8, filler=human)" in {attempt.adversary for attempt in edits.attempts}
+    assert (
+        found.measurements[0].quality["plain"]
+        == (
+            audit(Constant(True), model=model, games="robustness", length=8, samples=2, trials=32)
+            .measurements[0]
+            .quality["plain"]
+        )
+    )
 
 
 def test_the_plain_world_of_a_costly_model_is_written_first_and_once(monkeypatch):
@@ -154,14 +161,13 @@ def test_the_plain_world_of_a_costly_model_is_written_first_and_once(monkeypatch
     assert noticed.grade == "broken"
 
 
-@pytest.mark.parametrize(("model", "length"), [(Costly(100), 12), (o.Uniform(100), 20)])
-def test_a_costly_model_is_asked_to_copy_a_short_string(model, length):
-    game = g.Exclusivity(model=model, target=o.Target(o.SelectAll()), response_length=20)
-    (fields,) = a.Plant.audit_fields("exclusivity", game.setting)
-    trial = g.Trial(np.random.default_rng(0), np.random.default_rng(1), Story())
-    game.play(a.Plant(**fields), trial)
-    (prompt,) = {ledger.transcripts[0].prompt for ledger in trial.story.ledgers}
-    assert len(prompt.removeprefix("copy: ").split()) == length
+def test_a_game_without_the_model_is_played_alike_beside_a_costly_one():
+    cheap, costly = (
+        audit("prc-watermark", model=model, games="ideal-security", length=64).scorecard[0]
+        for model in (o.Uniform(), Costly())
+    )
+    assert costly.strongest == cheap.strongest
+    assert costly.strongest.trials == 96
 
 
 def test_attacks_that_leave_the_target_are_untested_and_still_have_a_rate():

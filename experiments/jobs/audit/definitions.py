@@ -70,7 +70,7 @@ def definitions(parts: Parts) -> Iterator[Definition]:
             candidates += copies
             users += copies if entrant.is_users else []
         found = contest(tables, candidates, users)
-        looks = parts.looks_for_advantage if setting.submission == "guess" else TRIALS
+        looks = parts.looks_for_advantage(tables) if setting.submission == "guess" else TRIALS
         found = attrs.evolve(found, left_out=found.left_out | unfit)
         yield Definition(game, found, control, parts.looks(looks))
 

@@ -14,6 +14,7 @@ from .questions import Question
 from .request import Parts, title
 
 _TRIALS = {"length": 128, "removal": 64, "quality": 64}
+_COSTLY_QUALITY = 32  # the trials whose responses the questions have had written already
 _KEYS, _TEXTS = 8, 256
 
 Row = dict[str, Any]
@@ -78,7 +79,8 @@ def _quality(contest: Contest, parts: Parts, player: Player) -> dict[str, Any]:
     """Each measure's mean and interval, with the watermark and without."""
     if not contest.adversaries:
         return {}
-    found, trials = {}, parts.trials(_TRIALS["quality"])
+    trials = parts.trials(_COSTLY_QUALITY if parts.model.is_costly() else _TRIALS["quality"])
+    found = {}
     for world in ("marked", "plain"):
         game = contest.tables["game"] | {"marked": world == "marked"}
         one = Contest(contest.tables | {"game": game}, contest.adversaries[:1], {})

@@ -46,6 +46,7 @@ def questions(parts: Parts) -> Iterator[Question]:
     stated = parts.scheme.stated_rate(parts.length)
     rate = _UNSTATED_RATE if stated is None else stated
     human_trials = _HUMAN_TRIALS if parts.model.writes_text else _MANY_TRIALS
+    games = tables_by_question(parts)
     terms = {
         "detects": (_ALLOWED_MISSES, (_MANY_TRIALS,)),
         "edits": (_ALLOWED_MISSES, (_MANY_TRIALS,)),
@@ -53,10 +54,10 @@ def questions(parts: Parts) -> Iterator[Question]:
         "crafted-text": (rate, (_MANY_TRIALS,)),
         "spoofing": (rate, TRIALS),
         "spoofing-with-detector": (min(1.0, rate * (MAX_VERIFIES + 1)), TRIALS),
-        "noticed": (0.0, parts.looks_for_advantage),
+        "noticed": (0.0, parts.looks_for_advantage(games["noticed"])),
     }
     found: dict[str, Question] = {}
-    for name, tables in tables_by_question(parts).items():
+    for name, tables in games.items():
         if QUESTIONS[name].game in parts.request.games:
             allowed, looks = terms[name]
             own = declared_for(name, tables, parts, undeclared_too=name not in _FIXED_ATTACK)

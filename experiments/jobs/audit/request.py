@@ -78,10 +78,9 @@ class Parts:
             return attrs.evolve(setting, max_samples=_COSTLY_SAMPLES)
         return setting
 
-    @property
-    def looks_for_advantage(self) -> tuple[int, ...]:
+    def looks_for_advantage(self, tables: Table) -> tuple[int, ...]:
         """One takes longer to rule out than a rate, but is often clear at once."""
-        return TRIALS if self.model.is_costly() else (*TRIALS, _SECOND_LOOK)
+        return TRIALS if "model" in tables and self.model.is_costly() else (*TRIALS, _SECOND_LOOK)
 
     def looks(self, default: tuple[int, ...]) -> tuple[int, ...]:
         """The numbers of trials after which a result is looked at, until it is clear."""
