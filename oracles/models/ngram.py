@@ -11,6 +11,7 @@ from oracles.models.model import Model
 from oracles.models.ngram_counts import Counts, tokenise, train
 from oracles.models.scores import Scores
 from oracles.strings import Floats, Symbols, as_string
+from oracles.texts import documentation
 from oracles.transcript import Transcript
 
 MAX_CORPUS_BYTES = 64 * 2**20
@@ -47,9 +48,7 @@ class Ngram(Model):
 
     def _text(self) -> str:
         if self.corpus is None:
-            from pydoc_data.topics import topics
-
-            return "\n".join(topics[name] for name in sorted(topics))
+            return "\n".join(documentation.pages())
         try:
             with self.corpus.open("rb") as file:
                 data = file.read(MAX_CORPUS_BYTES + 1)

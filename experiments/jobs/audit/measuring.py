@@ -11,10 +11,10 @@ from ...records.answers import QUALITIES, Answer, Measurements
 from .lineup import Contest, declared_for
 from .playing import CONFIDENCE, Player
 from .questions import Question
-from .request import Parts, title
+from .request import TRIALS, Parts, title
 
 _TRIALS = {"length": 128, "removal": 64, "quality": 64}
-_COSTLY_QUALITY = 32  # the trials whose responses the questions have had written already
+_COSTLY_QUALITY = TRIALS[0]  # those whose responses the questions have had written already
 _KEYS, _TEXTS = 8, 256
 
 Row = dict[str, Any]
