@@ -42,7 +42,6 @@ class LogitsScheme(SymmetricScheme):
     key_bits: ClassVar[int] = 31
     fixed_key_bits = 4096
     _filler: ClassVar[int] = 0
-    _draws_globally: ClassVar[bool] = True  # False spares a swap of generators for each token
     _definition = ("processor",)
     _fast_paths = ("_draws_globally",)
 
@@ -65,6 +64,11 @@ class LogitsScheme(SymmetricScheme):
     def min_length(self) -> int:
         """Shorter candidates are rejected unseen, and shorter prompts get zeros in front."""
         return 8
+
+    @property
+    def _draws_globally(self) -> bool:
+        """Whether the processor may. False spares a swap of generators for each token."""
+        return True
 
     def check(self, model: Model) -> None:
         require("torch", "llm", self.label())

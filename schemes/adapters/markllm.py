@@ -1,4 +1,4 @@
-"""Any algorithm of the MarkLLM toolkit, unmodified."""
+"""Any algorithm of the MarkLLM toolkit."""
 
 import contextlib
 import sys
@@ -15,6 +15,7 @@ from oracles.models.model import Model
 from oracles.sampling import respond
 from schemes.adapters.logits import LogitsScheme
 from schemes.adapters.markllm_driver import DrivenNetwork, Driver
+from schemes.adapters.markllm_kgw import is_known_kgw, keep_green_lists
 from schemes.adapters.markllm_toolkit import toolkit
 from schemes.adapters.stand_ins import Text, Tokenizer
 
@@ -94,6 +95,10 @@ class Markllm(LogitsScheme):
         widths = (settings.get(name, 0) for name in ("prefix_length", "ngram_len", "ngram"))
         return int(max(widths)) + 1
 
+    @property
+    def _draws_globally(self) -> bool:
+        return not is_known_kgw(toolkit(self.clone), self.algorithm)
+
     def fingerprint(self) -> str:
         return f"{super().fingerprint()} {toolkit(self.clone).digest}"
 
@@ -138,6 +143,8 @@ class Markllm(LogitsScheme):
 
     def detector(self, key: int, vocabulary: int, model: Model) -> Callable[[Any], Any]:
         watermark = self._load(key, vocabulary, model)
+        if is_known_kgw(toolkit(self.clone), self.algorithm):
+            keep_green_lists(watermark)
 
         def detect(tokens: Any) -> Any:
             try:

@@ -32,7 +32,11 @@ class Toolkit:
         files = sorted(
             [*root.glob("watermark/**/*.py"), *root.glob("utils/*.py"), *root.glob("config/*.json")]
         )
-        self.digest = hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
+        self.file_digests = {
+            path.relative_to(root).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest()
+            for path in files
+        }
+        self.digest = hashlib.sha256(ascii(self.file_digests).encode()).hexdigest()
 
     def algorithms(self) -> list[str]:
         return sorted(path.stem for path in self.root.glob("config/*.json"))
@@ -45,11 +49,12 @@ class Toolkit:
 
     def load(self, algorithm: str, settings: dict[str, Any], **hosting: Any) -> Any:
         """The toolkit's object for an algorithm. It takes settings from a file only."""
-        with self._importable(), tempfile.TemporaryDirectory() as folder:
-            (file := Path(folder, "settings.json")).write_text(json.dumps(settings))
+        with self._importable(), tempfile.NamedTemporaryFile("w", suffix=".json") as file:
+            json.dump(settings, file)
+            file.flush()
             auto = importlib.import_module(f"{self._prefix}watermark.auto_watermark").AutoWatermark
             config = importlib.import_module(f"{self._prefix}utils.transformers_config")
-            return auto.load(algorithm, str(file), config.TransformersConfig(**hosting))
+            return auto.load(algorithm, file.name, config.TransformersConfig(**hosting))
 
     @contextlib.contextmanager
     def _importable(self) -> Iterator[None]:

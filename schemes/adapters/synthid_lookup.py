@@ -9,7 +9,7 @@ from oracles.extras import require
 
 @cache
 def quickened(original: type[Any]) -> type[Any]:
-    """A subclass that gives the same scores bit for bit, or the original if it does not.
+    """A subclass that gives the same results bit for bit, or the original if it does not.
 
     The hash and the tournament stay the library's. What goes is `vmap`, where broadcasting will do,
     and a slow way to read a table. On a small vocabulary those two take most of the time.
@@ -23,6 +23,12 @@ def quickened(original: type[Any]) -> type[Any]:
             # Depth goes first in memory, as the tournament reads one layer at a time.
             layers = self.accumulate_hash(of_tokens, self.keys[:, None, None, None])
             return layers.permute(1, 2, 0), of_contexts
+
+        def compute_ngram_keys(self, ngrams: Any) -> Any:
+            if ngrams.shape[2:] != (self.ngram_len,):
+                return super().compute_ngram_keys(ngrams)  # for its error
+            of_ngrams = self.accumulate_hash(torch.ones_like(ngrams[..., 0]), ngrams)
+            return self.accumulate_hash(of_ngrams[..., None], self.keys[:, None])
 
         def sample_g_values(self, hashes: Any) -> Any:
             table = self.sampling_table.numpy()
@@ -39,12 +45,12 @@ def quickened(original: type[Any]) -> type[Any]:
             return object.__new__, (original,), vars(self)
 
     with contextlib.suppress(Exception):  # another version may be built another way
-        if torch.equal(_sample_of_scores(Quickened), _sample_of_scores(original)):
+        if all(map(torch.equal, _sample_of_results(Quickened), _sample_of_results(original))):
             return Quickened
     return original
 
 
-def _sample_of_scores(cls: type[Any]) -> Any:
+def _sample_of_results(cls: type[Any]) -> list[Any]:
     torch = require("torch", "llm", "synthid-text")
 
     processor = cls(
@@ -56,4 +62,5 @@ def _sample_of_scores(cls: type[Any]) -> Any:
         device="cpu",
     )
     tokens, scores = torch.tensor([[9, 4, 77, 4, 77, 3]]), torch.arange(100.0).sin()[None]
-    return torch.cat([processor(tokens[:, :end], scores) for end in range(1, 7)])
+    written = [processor(tokens[:, :end], scores) for end in range(1, 7)]
+    return [*written, processor.compute_g_values(tokens)]

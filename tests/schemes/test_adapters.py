@@ -2,6 +2,7 @@ import random
 import re
 import sys
 from pathlib import Path
+from unittest import mock
 
 import attrs
 import numpy as np
@@ -12,7 +13,10 @@ import games as g
 import oracles as o
 import schemes as s
 from experiments import ConfigError, run, scores
+from oracles import global_generators
 from oracles.sampling import respond
+from schemes.adapters import markllm_kgw
+from schemes.adapters.stand_ins import Text
 from tests import tiny
 from tests.schemes.keyed import MODEL, marked
 from tests.tiny import torch
@@ -184,14 +188,69 @@ def test_markllm_scores_alike_in_a_cohort(toolkit, folder, algorithm):
     assert scored(8) == pytest.approx(alone)
 
 
-def test_a_clone_of_markllm_leaves_a_users_modules_alone(toolkit, folder, monkeypatch):
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"gamma": 0.25},
+        {"prefix_length": 0},
+        {"prefix_length": 2, "window_scheme": "self"},
+        *({"prefix_length": 3, "f_scheme": f} for f in ("time", "additive", "skip", "min")),
+    ],
+)
+def test_markllms_kgw_scores_alike_from_the_green_lists_that_it_keeps(toolkit, settings):
+    scheme = s.Markllm(algorithm="KGW", settings=settings)
+    for size, key in [(11, 79), (11, 2**62 + 1), (19, 79)]:
+        model = o.Uniform(size)
+        ours, theirs = scheme.detector(key, size, model), scheme._load(key, size, model)
+        for text in np.random.default_rng(0).integers(0, size, (6, 30)):
+            expected = theirs.detect_watermark(Text.of(text, model))
+            assert ours(torch.from_numpy(text)[None]) == expected
+
+
+@pytest.mark.parametrize(("room", "draws"), [(11, 11), (0, 2 * 11)])
+def test_markllms_kgw_draws_a_green_list_once_for_all_keys(toolkit, room, draws, monkeypatch):
+    monkeypatch.setattr(markllm_kgw, "_MOST_BITS", room * 11)
+    markllm_kgw._kept.cache_clear()
+    detectors = [s.Markllm(algorithm="KGW").detector(key, 11, o.Uniform(11)) for key in (79, 81)]
+    with mock.patch("torch.randperm", wraps=torch.randperm) as shuffle:
+        for detect in detectors:
+            detect(torch.tensor([[*range(11), 0]]))
+    assert shuffle.call_count == draws
+
+
+def test_markllms_kgw_leaves_the_global_generators_alone(toolkit):
+    before = global_generators.states()
+    marked(s.Markllm(algorithm="KGW"))
+    after = global_generators.states()
+    assert before[:2] == after[:2]
+    assert before.torch.equal(after.torch)
+    assert s.Markllm(algorithm="EXP")._draws_globally
+
+
+@pytest.fixture
+def clone(toolkit, folder):
     for path in toolkit.glob("*/**/*"):
         if path.suffix in (".py", ".json") and path.stat().st_size < 10**5:
             (copy := Path("clone", path.relative_to(toolkit))).parent.mkdir(0o700, True, True)
             flat = re.sub(r"markllm\.|\.\.+(?=utils|visualize|exc)", "", path.read_text("utf-8"))
             copy.write_text(flat, "utf-8")
+    return folder / "clone"
+
+
+def test_a_changed_kgw_runs_as_it_is_written(clone):
+    file = clone / "watermark" / "kgw" / "kgw.py"
+    file.write_text(file.read_text().replace("* self._f(input_ids))", "* len(input_ids))"))
+    scheme, model, text = s.Markllm(algorithm="KGW", clone=clone), o.Uniform(101), [5] * 40
+    found = scheme.detector(77, 101, model)(torch.tensor([text]))
+    assert found == scheme._load(77, 101, model).detect_watermark(Text.of(text, model))
+    assert abs(found["score"]) < 39**0.5  # or all tokens would have one colour
+    assert scheme._draws_globally
+
+
+def test_a_clone_of_markllm_leaves_a_users_modules_alone(clone, monkeypatch):
     monkeypatch.setitem(sys.modules, "utils", random)
-    cloned = marked(s.Markllm(algorithm="KGW", clone=folder / "clone"))[1]
+    cloned = marked(s.Markllm(algorithm="KGW", clone=clone))[1]
     assert cloned.tolist() == marked(s.Markllm(algorithm="KGW"))[1].tolist()
     assert sys.modules["utils"] is random
 

@@ -189,7 +189,12 @@ def test_a_synthid_that_is_built_another_way_is_left_alone():
         def accumulate_hash(self, *arguments):
             raise TypeError
 
+    class OtherNgrams(transformers.SynthIDTextWatermarkLogitsProcessor):
+        def compute_ngram_keys(self, ngrams):
+            return super().compute_ngram_keys(ngrams.flip(2))
+
     assert quickened(OtherTable) is OtherTable
+    assert quickened(OtherNgrams) is OtherNgrams
     assert quickened(OtherSignature) is OtherSignature
 
 
@@ -271,7 +276,7 @@ def test_a_processor_that_is_spared_its_own_generators_draws_from_none(cls):
     after = global_generators.states()
     assert before[:2] == after[:2]
     assert before.torch.equal(after.torch)
-    assert (cls._draws_globally, Changed._draws_globally) == (False, True)
+    assert (cls()._draws_globally, Changed()._draws_globally) == (False, True)
 
 
 @pytest.mark.parametrize(("options", "taken"), [([], 8), (["--samples=16"], 16)])
