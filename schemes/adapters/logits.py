@@ -42,7 +42,7 @@ class LogitsScheme(SymmetricScheme):
     key_bits: ClassVar[int] = 31
     fixed_key_bits = 4096
     _filler: ClassVar[int] = 0
-    _definition = ("processor",)
+    _definition = ("processor", "detector")
     _fast_paths = ("_draws_globally",)
 
     @abstractmethod
@@ -67,7 +67,7 @@ class LogitsScheme(SymmetricScheme):
 
     @property
     def _draws_globally(self) -> bool:
-        """Whether the processor may. False spares a swap of generators for each token."""
+        """Whether the processor or the detector may. False spares a swap of generators."""
         return True
 
     def check(self, model: Model) -> None:
@@ -148,9 +148,14 @@ class LogitsKeys(SymmetricKeys):
 
         return Choosing(choose)
 
+    def _seeded(self, *material: object) -> contextlib.AbstractContextManager[None]:
+        if self._scheme._draws_globally:
+            return global_generators.seeded(self.key, *material)
+        return contextlib.nullcontext()
+
     @cached_property
     def _detect(self) -> Callable[[Any], Any]:
-        with global_generators.seeded(self.key):
+        with self._seeded():
             detect: Callable[[Any], Any] = self._make(self._scheme.detector)
         return detect
 
@@ -159,7 +164,7 @@ class LogitsKeys(SymmetricKeys):
         evidence = UNKNOWN
         if len(candidate) >= max(1, self._scheme.min_length):
             detect = self._detect
-            with global_generators.seeded(self.key, candidate.tobytes()):
+            with self._seeded(candidate.tobytes()):
                 answer = detect(self._torch.from_numpy(candidate.copy())[None])
         if isinstance(answer, Mapping):
             if "is_watermarked" not in answer:

@@ -1,34 +1,37 @@
-"""The SynthID-Text processor of `transformers`, with a faster way to its own g-values."""
+"""The SynthID-Text processor of `transformers`, with a faster way to its own results."""
 
 import contextlib
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from oracles.extras import require
+
+_MULTIPLIER = 6364136223846793005
 
 
 @cache
 def quickened(original: type[Any]) -> type[Any]:
     """A subclass that gives the same results bit for bit, or the original if it does not.
 
-    The hash and the tournament stay the library's. What goes is `vmap`, where broadcasting will do,
-    and a slow way to read a table. On a small vocabulary those two take most of the time.
+    The table, the keys and the memory of contexts stay the library's. Its hash and its tournament
+    are many small PyTorch calls, which on a small vocabulary take most of an audit's time.
     """
     torch = require("torch", "llm", "synthid-text")
 
     class Quickened(original):  # type: ignore[misc]
         def _compute_keys(self, contexts: Any, tokens: Any) -> tuple[Any, Any]:
-            of_contexts = self.accumulate_hash(torch.ones_like(contexts[:, 0]), contexts)
-            of_tokens = self.accumulate_hash(of_contexts[:, None], tokens[..., None])
+            of_contexts = _hashed(1, *contexts.numpy().T)
             # Depth goes first in memory, as the tournament reads one layer at a time.
-            layers = self.accumulate_hash(of_tokens, self.keys[:, None, None, None])
-            return layers.permute(1, 2, 0), of_contexts
+            layers = _hashed(of_contexts[:, None], tokens.numpy(), self.keys.numpy()[:, None, None])
+            return torch.from_numpy(layers.transpose(1, 2, 0)), torch.from_numpy(of_contexts)
 
         def compute_ngram_keys(self, ngrams: Any) -> Any:
             if ngrams.shape[2:] != (self.ngram_len,):
                 return super().compute_ngram_keys(ngrams)  # for its error
-            of_ngrams = self.accumulate_hash(torch.ones_like(ngrams[..., 0]), ngrams)
-            return self.accumulate_hash(of_ngrams[..., None], self.keys[:, None])
+            of_ngrams = _hashed(1, *ngrams.numpy().transpose(2, 0, 1))
+            return torch.from_numpy(_hashed(of_ngrams[..., None], self.keys.numpy()))
 
         def sample_g_values(self, hashes: Any) -> Any:
             table = self.sampling_table.numpy()
@@ -38,7 +41,19 @@ def quickened(original: type[Any]) -> type[Any]:
             return torch.from_numpy(layers.transpose(1, 2, 0))
 
         def update_scores(self, scores: Any, g_values: Any) -> Any:
-            return super().update_scores(scores, g_values.to(scores.dtype))
+            if scores.dtype != torch.float32 or scores.requires_grad:
+                return super().update_scores(scores, g_values)
+            # Products are the same in NumPy, whose calls cost less. Sums round in another order.
+            chances, weighed = torch.softmax(scores, dim=1), torch.empty(scores.shape)
+            mass = torch.empty(len(scores), 1)
+            chances_np, weighed_np, mass_np = chances.numpy(), weighed.numpy(), mass.numpy()
+            layers = g_values.numpy().transpose(2, 0, 1).astype(np.float32)
+            for layer, raised in zip(layers, 1 + layers, strict=True):
+                np.multiply(layer, chances_np, out=weighed_np)
+                torch.sum(weighed, 1, keepdim=True, out=mass)
+                chances_np *= raised - mass_np
+            lowest = torch.finfo(torch.float32).min
+            return chances.log().nan_to_num(nan=lowest, posinf=lowest, neginf=lowest)
 
         def __reduce__(self) -> tuple[Any, ...]:
             """Another process cannot find this class, and gets the original."""
@@ -48,6 +63,16 @@ def quickened(original: type[Any]) -> type[Any]:
         if all(map(torch.equal, _sample_of_results(Quickened), _sample_of_results(original))):
             return Quickened
     return original
+
+
+def _hashed(start: Any, *items: Any) -> Any:
+    """A step of a linear congruential generator for each array, modulo 2^64."""
+    state = start
+    for item in items:
+        state = np.add(state, item, dtype=np.int64)
+        state *= _MULTIPLIER
+        state += 1
+    return state
 
 
 def _sample_of_results(cls: type[Any]) -> list[Any]:

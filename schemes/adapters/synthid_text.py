@@ -72,8 +72,10 @@ class SynthidText(LogitsScheme):
 
         def detect(tokens: Any) -> dict[str, Any]:
             contexts = windows(tokens[0, :-1].numpy(), self.context)
-            fresh = np.unique(contexts, axis=0, return_index=True)[1]
-            values = processor.compute_g_values(tokens)[0].numpy()[fresh]
+            first_places: dict[bytes, int] = {}
+            for place, context in enumerate(contexts):
+                first_places.setdefault(context.tobytes(), place)
+            values = processor.compute_g_values(tokens)[0].numpy()[list(first_places.values())]
             score, tail, _ = binomial(int(values.sum()), values.size, chance)
             passes = tail is not None and tail <= self.false_positive_rate
             return {"is_watermarked": passes, "score": score}  # the tail is no true p-value

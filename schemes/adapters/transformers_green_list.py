@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from types import SimpleNamespace
 from typing import Any, Literal
 
@@ -12,6 +12,7 @@ from oracles.component import InvalidValue, number, one_of, rate, whole
 from oracles.extras import require
 from oracles.models.model import Model
 from schemes.adapters.logits import LogitsScheme
+from schemes.adapters.transformers_lefthash import quickened
 
 _SELFHASH_TRIES = 40  # the library looks for green tokens among this many of the likeliest
 _MOST_COLOURS = 2**14
@@ -63,7 +64,7 @@ class TransformersGreenList(LogitsScheme):
     def processor(self, key: int, vocabulary: int) -> Callable[[Any, Any], Any]:
         processor: Callable[[Any, Any], Any] = _detector(self, key, vocabulary).processor
         if self.seeding_scheme == "lefthash":
-            return processor  # it keeps no state, and is slow to make
+            return processor
 
         def process(tokens: Any, scores: Any) -> Any:
             try:
@@ -74,7 +75,7 @@ class TransformersGreenList(LogitsScheme):
         return process
 
     def detector(self, key: int, vocabulary: int) -> Callable[[Any], Any]:
-        detector = _remembering(_detector(self, key, vocabulary))
+        detector = _detector(self, key, vocabulary)
 
         def detect(tokens: Any) -> dict[str, Any]:
             found = detector(tokens, self.z_threshold, return_dict=True)
@@ -99,20 +100,20 @@ def _remembering(detector: Any) -> Any:
 
 
 def _detector(scheme: TransformersGreenList, key: int, vocabulary: int) -> Any:
-    """Each takes long to make, as it shuffles a table of 8 MB that only selfhash reads."""
-    make = _with_table if scheme.seeding_scheme == "selfhash" else _without_table
-    return make(scheme, key, vocabulary)
+    if make := _quick_maker(scheme, vocabulary):
+        return make(key)
+    return _remembering(_original(scheme, vocabulary, key))
 
 
-@lru_cache(maxsize=256)  # a paired run meets the same keys at each point
-def _without_table(scheme: TransformersGreenList, key: int, vocabulary: int) -> Any:
-    detector = _with_table.__wrapped__(scheme, key, vocabulary)
-    vars(detector.processor).pop("fixed_table", None)
-    return detector
+@lru_cache(maxsize=8)
+def _quick_maker(scheme: TransformersGreenList, vocabulary: int) -> Callable[[int], Any] | None:
+    if scheme.seeding_scheme != "lefthash":
+        return None
+    return quickened(partial(_original, scheme, vocabulary))
 
 
-@lru_cache(maxsize=1)
-def _with_table(scheme: TransformersGreenList, key: int, vocabulary: int) -> Any:
+@lru_cache(maxsize=1)  # it is slow to make, and holds a table of 8 MB
+def _original(scheme: TransformersGreenList, vocabulary: int, key: int) -> Any:
     library = require("transformers", "llm", scheme.label())
     names = ("greenlist_ratio", "bias", "seeding_scheme", "context_width")
     settings = library.WatermarkingConfig(hashing_key=key, **{n: getattr(scheme, n) for n in names})

@@ -221,7 +221,8 @@ def test_markllms_kgw_draws_a_green_list_once_for_all_keys(toolkit, room, draws,
 
 def test_markllms_kgw_leaves_the_global_generators_alone(toolkit):
     before = global_generators.states()
-    marked(s.Markllm(algorithm="KGW"))
+    keys, text = marked(s.Markllm(algorithm="KGW"))
+    assert keys.verify(text)
     after = global_generators.states()
     assert before[:2] == after[:2]
     assert before.torch.equal(after.torch)

@@ -4,6 +4,7 @@ import json
 import pickle
 import subprocess
 import sys
+from functools import partial
 
 import attrs
 import numpy as np
@@ -17,7 +18,7 @@ import schemes as s
 from experiments import ConfigError, check, estimate, run
 from oracles import global_generators
 from oracles.sampling import respond
-from schemes.adapters import transformers_green_list
+from schemes.adapters import transformers_green_list, transformers_lefthash
 from schemes.adapters.synthid_lookup import quickened
 from tests import tiny
 from tests.rates import measure
@@ -157,7 +158,9 @@ def test_synthid_agrees_with_the_librarys_g_values_and_is_fresh_for_each_respons
 
 
 @pytest.mark.parametrize("scheme", [s.SynthidText(), s.SynthidText(ngram_len=2, depth=30)])
-def test_synthid_gives_the_librarys_own_scores_bit_for_bit(scheme):
+@pytest.mark.parametrize("precision", ["float32", "float64"])
+def test_synthid_gives_the_librarys_own_scores_bit_for_bit(scheme, precision):
+    dtype = getattr(torch, precision)
     original, ours = transformers.SynthIDTextWatermarkLogitsProcessor, scheme.processor(77, 1000)
     theirs = original(scheme.ngram_len, ours.keys.tolist(), 2**16, 77, 1024, "cpu")
     assert type(ours) is not original
@@ -165,7 +168,8 @@ def test_synthid_gives_the_librarys_own_scores_bit_for_bit(scheme):
     tokens = torch.from_numpy(np.tile(texts, 2))  # so that contexts recur
     for end in range(1, tokens.shape[1]):
         chances = [NGRAM.distribution((token,)) for token in tokens[:, end - 1].tolist()]
-        scores = torch.from_numpy(np.log(chances)).float()
+        scores = torch.from_numpy(np.log(chances)).to(dtype)
+        scores[:, end::7] = -torch.inf  # as after a cut-off
         assert torch.equal(ours(tokens[:, :end], scores), theirs(tokens[:, :end], scores))
     values, expected = ours.compute_g_values(tokens), theirs.compute_g_values(tokens)
     assert torch.equal(values, expected)
@@ -193,13 +197,66 @@ def test_a_synthid_that_is_built_another_way_is_left_alone():
         def compute_ngram_keys(self, ngrams):
             return super().compute_ngram_keys(ngrams.flip(2))
 
-    assert quickened(OtherTable) is OtherTable
-    assert quickened(OtherNgrams) is OtherNgrams
-    assert quickened(OtherSignature) is OtherSignature
+    class OtherHash(transformers.SynthIDTextWatermarkLogitsProcessor):
+        def accumulate_hash(self, state, data):
+            return super().accumulate_hash(state, data, increment=3)
+
+    class OtherTournament(transformers.SynthIDTextWatermarkLogitsProcessor):
+        def update_scores(self, scores, g_values):
+            return super().update_scores(scores, g_values.flip(2))
+
+    for other in (OtherTable, OtherNgrams, OtherSignature, OtherHash, OtherTournament):
+        assert quickened(other) is other
+
+
+def library_detector(key, kind=None, repeats_ignored=False, vocabulary=1001, **settings):
+    config = transformers.GPT2Config(vocab_size=vocabulary)
+    config.bos_token_id = -1
+    settings = transformers.WatermarkingConfig(hashing_key=key, **settings)
+    return (kind or transformers.WatermarkDetector)(config, "cpu", settings, repeats_ignored)
+
+
+@pytest.mark.parametrize("repeats_ignored", [False, True])
+@pytest.mark.parametrize("width", [1, 3])
+def test_lefthash_gives_the_librarys_own_results_under_each_key(
+    width, repeats_ignored, monkeypatch
+):
+    monkeypatch.setattr(transformers_lefthash, "_MOST_BITS", 3 * 1001)
+    scheme = s.TransformersGreenList(
+        context_width=width, ignore_repeated_ngrams=repeats_ignored, greenlist_ratio=0.4
+    )
+    assert transformers_green_list._quick_maker(scheme, 1001)
+    rng, keys = np.random.default_rng(0), (77, 2**63 - 1)
+    ours = {key: (scheme.detector(key, 1001), scheme.processor(key, 1001)) for key in keys}
+    for key, (detect, process) in ours.items():
+        theirs = library_detector(
+            key, None, repeats_ignored, context_width=width, greenlist_ratio=0.4
+        )
+        for length in (width + 1, 30, 200):
+            tokens = torch.from_numpy(rng.choice([0, 1, 7, 8, 500, 1000], (1, length)))
+            assert detect(tokens)["score"] == theirs(tokens, return_dict=True).z_score
+            scores = torch.zeros(1, 1001)
+            assert torch.equal(process(tokens, scores), theirs.processor(tokens, scores))
+
+
+def test_a_lefthash_that_is_built_another_way_is_left_alone():
+    class OtherColours(transformers.WatermarkDetector):
+        def _get_ngram_score(self, prefix, target):
+            return not super()._get_ngram_score(prefix, target)
+
+    class OtherKey(transformers.WatermarkDetector):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.processor.hash_key += 2
+
+    assert transformers_lefthash.quickened(library_detector)
+    for other in (OtherColours, OtherKey):
+        assert transformers_lefthash.quickened(partial(library_detector, kind=other)) is None
 
 
 @pytest.mark.parametrize("seeding", ["lefthash", "selfhash"])
 def test_the_green_lists_detector_remembers_colours_rightly(seeding, monkeypatch):
+    monkeypatch.setattr(transformers_green_list, "_quick_maker", lambda *_: None)
     monkeypatch.setattr(transformers_green_list, "_MOST_COLOURS", 100)
     detect = s.TransformersGreenList(seeding_scheme=seeding, context_width=2).detector(77, 1000)
     config = transformers.GPT2Config(vocab_size=1000, bos_token_id=999)
@@ -265,18 +322,27 @@ def test_nothing_else_imports_the_extra():
 
 
 @pytest.mark.parametrize("cls", [s.SynthidText, s.TransformersGreenList])
-def test_a_processor_that_is_spared_its_own_generators_draws_from_none(cls):
+def test_a_scheme_that_is_spared_its_own_generators_draws_from_none(cls):
     class Changed(cls):
         def processor(self, key, vocabulary):
             return super().processor(key, vocabulary)
 
+    class ChangedDetector(cls):
+        def detector(self, key, vocabulary):
+            return super().detector(key, vocabulary)
+
     model, rng = o.Uniform(50), np.random.default_rng(0)
     before = global_generators.states()
-    respond(model, "", 20, cls().generate(model, rng).watermark("", rng))
+    keys = cls().generate(model, rng)
+    keys.verify(respond(model, "", 20, keys.watermark("", rng)))
     after = global_generators.states()
     assert before[:2] == after[:2]
     assert before.torch.equal(after.torch)
-    assert (cls()._draws_globally, Changed()._draws_globally) == (False, True)
+    assert [kind()._draws_globally for kind in (cls, Changed, ChangedDetector)] == [
+        False,
+        True,
+        True,
+    ]
 
 
 @pytest.mark.parametrize(("options", "taken"), [([], 8), (["--samples=16"], 16)])
