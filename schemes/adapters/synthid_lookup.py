@@ -21,10 +21,13 @@ def quickened(original: type[Any]) -> type[Any]:
     torch = require("torch", "llm", "synthid-text")
 
     class Quickened(original):  # type: ignore[misc]
+        _narrowed_from: Any = None
+
         def _compute_keys(self, contexts: Any, tokens: Any) -> tuple[Any, Any]:
             of_contexts = _hashed(1, *contexts.numpy().T)
-            # Depth goes first in memory, as the tournament reads one layer at a time.
-            layers = _hashed(of_contexts[:, None], tokens.numpy(), self.keys.numpy()[:, None, None])
+            of_tokens = _hashed(of_contexts[:, None], tokens.numpy())
+            # The last step is multiplied out. Depth goes first, as the tournament reads by layers.
+            layers = of_tokens * _MULTIPLIER + _hashed(0, self.keys.numpy())[:, None, None]
             return torch.from_numpy(layers.transpose(1, 2, 0)), torch.from_numpy(of_contexts)
 
         def compute_ngram_keys(self, ngrams: Any) -> Any:
@@ -34,11 +37,17 @@ def quickened(original: type[Any]) -> type[Any]:
             return torch.from_numpy(_hashed(of_ngrams[..., None], self.keys.numpy()))
 
         def sample_g_values(self, hashes: Any) -> Any:
-            table = self.sampling_table.numpy()
+            if self._narrowed_from is not self.sampling_table:  # bytes fit the CPU's cache
+                self._narrowed_from = self.sampling_table
+                self._narrowed = self.sampling_table.numpy().astype(np.int8)
+            table = self._narrowed
             if len(table).bit_count() != 1:  # only for a power of two is a remainder a mask
                 return super().sample_g_values(hashes)
             layers = table.take(hashes.numpy().transpose(2, 0, 1) & (len(table) - 1))
             return torch.from_numpy(layers.transpose(1, 2, 0))
+
+        def compute_g_values(self, input_ids: Any) -> Any:
+            return super().compute_g_values(input_ids).long()
 
         def update_scores(self, scores: Any, g_values: Any) -> Any:
             if scores.dtype != torch.float32 or scores.requires_grad:

@@ -68,7 +68,7 @@ class SynthidText(LogitsScheme):
     def detector(self, key: int, vocabulary: int) -> Callable[[Any], Any]:
         processor = self.processor(key, vocabulary)
         # All g-values come from one table, whose slight bias would add up over a long text.
-        chance = float(processor.sampling_table.double().mean())
+        chance = float(processor.sampling_table.numpy().mean())
 
         def detect(tokens: Any) -> dict[str, Any]:
             contexts = windows(tokens[0, :-1].numpy(), self.context)

@@ -178,10 +178,11 @@ def test_synthid_gives_the_librarys_own_scores_bit_for_bit(scheme, precision):
 
 def test_synthids_processor_can_be_pickled_and_given_another_table():
     ours, tokens = s.SynthidText().processor(7, 100), torch.arange(50)[None]
-    ours.sampling_table = ours.sampling_table[:1000]
-    theirs = pickle.loads(pickle.dumps(ours))
-    assert type(theirs) is transformers.SynthIDTextWatermarkLogitsProcessor
-    assert torch.equal(ours.compute_g_values(tokens), theirs.compute_g_values(tokens))
+    for size in (2**16, 1024, 1000):
+        ours.sampling_table = ours.sampling_table[:size]
+        theirs = pickle.loads(pickle.dumps(ours))
+        assert type(theirs) is transformers.SynthIDTextWatermarkLogitsProcessor
+        assert torch.equal(ours.compute_g_values(tokens), theirs.compute_g_values(tokens))
 
 
 def test_a_synthid_that_is_built_another_way_is_left_alone():
