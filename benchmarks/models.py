@@ -1,7 +1,7 @@
 """The speed targets on a real model, each as a ratio measured in this one run, on one thread.
 
 Usage: python benchmarks/models.py MODEL [tokens] [prompts] [paired] [edit]
-MODEL is a GGUF file or a folder. The part `edit` does not read it.
+MODEL is a hub name, a folder or a GGUF file. The part `edit` does not read it.
 """
 
 import functools
@@ -49,7 +49,9 @@ def library_model():
 
     torch.set_num_threads(1)
     path = Path(sys.argv[1])
-    place, options = (path.parent, {"gguf_file": path.name}) if path.is_file() else (path, {})
+    place, options = sys.argv[1], {}
+    if path.is_file():
+        place, options = path.parent, {"gguf_file": path.name}
     tokenizer = transformers.AutoTokenizer.from_pretrained(place, padding_side="left", **options)
     load = transformers.AutoModelForCausalLM.from_pretrained
     return tokenizer, load(place, dtype=torch.bfloat16, **options)
