@@ -1,4 +1,4 @@
-"""The time of a whole audit of each scheme on `ngram`, with two workers. It takes 25 minutes.
+"""The time of a whole audit of each scheme on `ngram`, with two workers. It takes 20 minutes.
 
 Name some schemes to time only those. Three need the extra `llm`, and one of them MarkLLM too.
 """
